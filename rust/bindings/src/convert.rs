@@ -1,0 +1,62 @@
+//! Arrays and errors across the language boundary.
+
+use epiturn_core::error::{Error, Result, require, table};
+use epiturn_core::{schedule::Matrix, spans::Spans};
+use numpy::ndarray::{Array2, Dimension};
+use numpy::{IntoPyArray, PyArray2, PyReadonlyArray, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
+use pyo3::prelude::*;
+
+pub type Vector<'py> = PyReadonlyArray1<'py, f64>;
+pub type Table<'py> = PyReadonlyArray2<'py, f64>;
+pub type Output<'py> = Bound<'py, PyArray2<f64>>;
+
+/// Far above any real input; a broadcast view can claim any size while holding no memory.
+const MAX_INPUT: usize = 1 << 28;
+
+pub fn raise(error: Error) -> PyErr {
+    match error {
+        Error::Invalid(message) => PyValueError::new_err(message),
+        Error::TooLarge(message) => PyMemoryError::new_err(message),
+        Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+    }
+}
+
+pub fn checked<T>(build: impl FnOnce() -> Result<T>) -> PyResult<T> {
+    build().map_err(raise)
+}
+
+/// A copy in row order, so that Python may change the array while the GIL is released.
+pub fn values<D: Dimension>(array: &PyReadonlyArray<f64, D>) -> Result<Vec<f64>> {
+    require(array.shape().iter().all(|&side| side <= MAX_INPUT) && array.len() <= MAX_INPUT, "an array is too large")?;
+    require(array.is_aligned(), "arrays must be aligned")?;
+    let mut copy = table(array.len(), 1)?;
+    if !copy.is_empty() {
+        copy.iter_mut().zip(array.as_array()).for_each(|(to, from)| *to = *from);
+    }
+    Ok(copy)
+}
+
+pub fn matrix(array: &Table) -> Result<Matrix> {
+    Matrix::new(values(array)?, array.shape()[0], array.shape()[1])
+}
+
+pub fn whole_numbers<D: Dimension>(array: &PyReadonlyArray<f64, D>) -> Result<Vec<usize>> {
+    let values = values(array)?;
+    require(
+        values.iter().all(|value| (0.0..1e9).contains(value) && value.fract() == 0.0),
+        "days must be whole and not negative",
+    )?;
+    Ok(values.into_iter().map(|value| value as usize).collect())
+}
+
+/// Rows of (first day, day after the last), counted from 0.
+pub fn spans(array: &Table) -> Result<Spans> {
+    require(array.shape()[1] == 2, "spans need two columns")?;
+    Spans::new(whole_numbers(array)?.chunks(2).map(|pair| (pair[0], pair[1])).collect())
+}
+
+pub fn output(py: Python<'_>, matrix: Matrix) -> PyResult<Output<'_>> {
+    let array = Array2::from_shape_vec((matrix.rows, matrix.columns), matrix.values);
+    Ok(array.map_err(|error| PyValueError::new_err(error.to_string()))?.into_pyarray(py))
+}

@@ -1,0 +1,25 @@
+//! Python bindings: they check and copy arrays, release the GIL, and turn errors into exceptions.
+
+mod convert;
+mod convolution;
+mod curve;
+mod delay;
+mod growth;
+mod lines;
+mod noise;
+mod problem;
+mod supervise;
+
+#[pyo3::pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::{
+        convolution::{convolution_curve, convolution_problem},
+        curve::Curve,
+        delay::{delay_curve, delay_problem, delay_solve_tabulated, delay_stage_times},
+        growth::{growth_curve, growth_problem},
+        lines::lines_problem,
+        noise::{Noise, count_noise, residual_noise, series_noise},
+        problem::{Problem, score_candidates, simd_paths},
+    };
+}

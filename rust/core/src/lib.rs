@@ -1,0 +1,17 @@
+//! The numerical core of epiturn: model kernels, a small solver and the replicate loop.
+
+pub mod control;
+pub mod convolution;
+pub mod delay;
+pub mod error;
+pub mod growth;
+pub mod lanes;
+pub mod lines;
+pub mod model;
+pub mod noise;
+pub mod projection;
+pub mod replicate;
+pub mod schedule;
+pub mod selection;
+pub mod solver;
+pub mod spans;
