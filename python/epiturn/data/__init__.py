@@ -1,0 +1,1 @@
+"""Reading published counts, repairing them, and the `Outbreak` that holds them."""

@@ -1,0 +1,87 @@
+"""Whether a column holds running totals or new counts."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epiturn.data import vocabulary
+from epiturn.errors import DataError
+
+Matrix = NDArray[np.float64]
+_SERIES_EXAMINED = 400
+
+
+def previous_report(values: Matrix) -> Matrix:
+    """For each cell, the last value reported before it in its row; NaN before the first."""
+    before = np.full_like(values, np.nan)
+    if np.isnan(values).any():
+        latest = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(values.shape[1])), axis=1)
+        values = np.take_along_axis(values, latest, axis=1)
+    before[:, 1:] = values[:, :-1]
+    return before
+
+
+def to_new_counts(totals: Matrix) -> Matrix:
+    before = previous_report(totals)
+    before[np.isnan(before)] = 0.0
+    return np.subtract(totals, before, out=before)
+
+
+def looks_cumulative(values: Matrix) -> bool | None:
+    """What the numbers say, over all the file's series; None where they could be either."""
+    values = values[:: max(1, len(values) // _SERIES_EXAMINED)]
+    before = previous_report(values)
+    change = values - before
+    rises, falls = int((change > 0).sum()), int((change < 0).sum())
+    plunges = int(((change < 0) & (values < 0.7 * before)).sum())
+    changes = rises + falls
+    # New counts this large almost never repeat exactly.
+    repeats = int(((change == 0) & (values >= 20)).sum())
+    if rises > 2 * falls and repeats >= max(5, falls) and not (values < 0).any():
+        return True
+    if (values < 0).any() or (falls >= 2 and (falls > 0.25 * changes or plunges > max(1, 0.04 * changes))):
+        return False
+    if falls and falls >= rises:
+        return False
+    # Nor do they rise for so long with so few dips.
+    steps = int((~np.isnan(change)).sum(axis=1).max(initial=0))
+    if steps >= 60 and changes >= 50 and falls <= 0.1 * changes:
+        return True
+    if falls >= 3 and falls >= 0.1 * changes:
+        return False
+    return True if falls <= 0.01 * changes and steps >= 28 and _has_slowed(change) else None
+
+
+def _has_slowed(change: Matrix) -> bool:
+    """Rises that are ragged and have shrunk would make new counts dip at times; only totals never do."""
+    steps = np.nansum(change, axis=0)[1:]
+    ragged = np.abs(np.diff(steps, 2)).sum() > 0.2 * steps.sum()
+    return bool(ragged and steps[-7:].sum() < 0.5 * np.convolve(steps, np.ones(7)).max())
+
+
+def named_cumulative(name: str) -> bool | None:
+    if vocabulary.mentions(name, "cumulative"):
+        return True
+    return False if vocabulary.mentions(name, "daily") else None
+
+
+def is_cumulative(values: Matrix, name: str, origin: str, like: bool | None) -> tuple[bool, str]:
+    """The decision and its reason. `like` is what was decided for the file's cases."""
+    seen, named = looks_cumulative(values), None if name == origin else named_cumulative(name)
+    if named is not None and not (named and seen is False):
+        return named, "its name says so"
+    if named is None and seen is not None:
+        return seen, "it almost never falls" if seen else "it rises and falls"
+    if named is None:
+        if like is not None:
+            return like, "the cases are"
+        if vocabulary.mentions(name, "total") or vocabulary.mentions(origin, "cumulative"):
+            return True, "it is called so and hardly falls"
+        if not (np.abs(values - previous_report(values)) > 0).any():
+            return False, "it never changes"
+    problem = "is named like a running total but often falls" if named else "rarely or never falls"
+    raise DataError(
+        f"{origin}: {name!r} {problem}, so it could be running totals or new counts. "
+        "Pass cumulative=True or cumulative=False (--cumulative or --daily)."
+    )

@@ -1,0 +1,211 @@
+"""Dates in their usual spellings. A day is a count of days since 1970."""
+
+from __future__ import annotations
+
+import datetime as dt
+import numbers
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epiturn.data.vocabulary import fold, mentions, words_of
+from epiturn.errors import DataError
+
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+_SPREADSHEET_EPOCH = dt.date(1899, 12, 30).toordinal() - _EPOCH
+_MONTH_NAMES = """
+    january enero janeiro janvier gennaio januar januari janner
+    february febrero fevereiro fevrier febbraio februar februari
+    march marzo marco mars marz maart mrz mrt
+    april abril avril aprile
+    may mayo maio mai maggio mei
+    june junio junho juin giugno juni
+    july julio julho juillet luglio juli
+    august agosto aout augustus
+    september septiembre setembro septembre settembre
+    october octubre outubro octobre ottobre oktober
+    november noviembre novembro novembre
+    december diciembre dezembro decembre dicembre dezember
+"""
+_WEEKDAYS = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|\b(of|de|del|the)\b")
+_TIME = re.compile(
+    r"(?<=\d)[t\s,]+\d{1,2}:\d{2}(:\d{2}([.,]\d+)?)?\s*([ap]\.?m\.?)?\s*(z|utc|gmt|[a-z]{2,3}t)?([+-][\d:]+)?$"
+)
+_WEEK = re.compile(r"(\d{4})[-_ /]?(?:w|ew|kw|se|wk|week)[-_ ]?(\d{1,2})(?:-([1-7]))?")
+_WEEK_FIRST = re.compile(r"(?:w|ew|kw|se|wk|week)[-_ ]?(\d{1,2})[-_ /,]+(\d{4})")
+_PERIOD = re.compile(r"(\d{4})(?:[-_/ ](\d{1,2})|(\d{2}))")
+_TRIPLE = re.compile(r"x?(\d{1,4})\s*[-/._ 年년]\s*(\d{1,2})\s*[-/._ 月월]\s*(\d{1,4})\s*[.日일]?")
+
+
+class Unordered(NamedTuple):
+    """Three numbers whose order only the whole column can settle."""
+
+    first: int
+    second: int
+    third: int
+    short_year: bool
+
+
+class Week(NamedTuple):
+    year: int
+    week: int
+
+
+def _day(year: int, month: int, day: int) -> int | None:
+    try:
+        return dt.date(year, month, day).toordinal() - _EPOCH
+    except ValueError:
+        return None
+
+
+def _full_year(year: int) -> int:
+    return year if year >= 100 else year + (2000 if year < 69 else 1900)
+
+
+@lru_cache(maxsize=256)
+def _month(word: str) -> int | None:
+    rows = enumerate(_MONTH_NAMES.strip().splitlines(), 1)
+    found = {number for number, row in rows if any(name.startswith(word) for name in row.split())}
+    return found.pop() if len(found) == 1 and len(word) >= 3 else None
+
+
+def week_end(week: Week, system: str) -> int | None:
+    """The Sunday that ends an ISO week, or the Saturday that ends an MMWR week."""
+
+    def first_start(year: int) -> int:
+        # In both systems week 1 is the one that holds 4 January.
+        fourth = dt.date(year, 1, 4)
+        return fourth.toordinal() - _EPOCH - (fourth.weekday() + (system == "mmwr")) % 7
+
+    if not 1000 <= week.year < 9999 or week.week < 1:
+        return None
+    end = first_start(week.year) + 7 * week.week - 1
+    return end if end < first_start(week.year + 1) else None
+
+
+def _from_number(number: float, weekly: bool) -> int | Week | None:
+    if weekly and 100_001 <= number <= 999_953:
+        return Week(*divmod(int(number), 100))
+    if 1e7 <= number < 1e8:
+        return _day(int(number) // 10_000, int(number) // 100 % 100, int(number) % 100)
+    if 20_000 <= number < 80_000:
+        return _SPREADSHEET_EPOCH + int(number)
+    # Seconds or milliseconds since 1970, as JSON exports write them.
+    return next((int(number / unit // 86_400) for unit in (1, 1000) if 3e8 <= number / unit < 5e9), None)
+
+
+def _from_words(text: str) -> int | None:
+    parts = re.findall(r"\d+|[a-z]+", _WEEKDAYS.sub(" ", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b", "", fold(text))))
+    digits = [part for part in parts if part.isdigit()]
+    months = [_month(part) for part in parts if not part.isdigit()]
+    if len(months) != 1 or months[0] is None or len(digits) != 2:
+        return None
+    day, year = digits[::-1] if len(digits[0]) == 4 else digits
+    return _day(_full_year(int(year)), months[0], int(day)) if len(year) in (2, 4) and len(day) <= 2 else None
+
+
+def recognise(cell: object, *, numbers_too: bool = False, weekly: bool = False) -> int | Week | Unordered | None:
+    """What one cell says on its own. Bare numbers count only where the column is known to hold dates."""
+    if isinstance(cell, dt.date):
+        return None if cell != cell else cell.toordinal() - _EPOCH
+    if isinstance(cell, np.datetime64):
+        return None if np.isnat(cell) else int(cell.astype("M8[D]").astype(np.int64))
+    if isinstance(cell, numbers.Real):
+        return _from_number(float(cell), weekly) if numbers_too else None
+    if not isinstance(cell, str) or len(cell) > 60:
+        return None
+    text = unicodedata.normalize("NFKC", cell).strip(" \t'\"=*").lower()
+    text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+", "", _TIME.sub("", text))
+    if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text):
+        return _from_number(float(text), weekly) if numbers_too else None
+    if match := _TRIPLE.fullmatch(text):
+        first, second, third = map(int, match.groups())
+        if len(match[1]) == 4:
+            return _day(first, second, third)
+        return Unordered(first, second, third, len(match[3]) <= 2) if len(match[3]) != 3 else None
+    if match := _WEEK.fullmatch(text):
+        week = Week(int(match[1]), int(match[2]))
+        end = week_end(week, "iso")
+        return end - 7 + int(match[3]) if match[3] and end is not None else week
+    if match := _WEEK_FIRST.fullmatch(text):
+        return Week(int(match[2]), int(match[1]))
+    if weekly and (match := _PERIOD.fullmatch(text)):
+        return Week(int(match[1]), int(match[2] or match[3]))
+    return _from_words(text)
+
+
+def parse_one_date(cell: object) -> int | None:
+    """A date given as an argument, which must be clear on its own."""
+    found = recognise(cell, numbers_too=isinstance(cell, str) and len(cell) == 8)
+    return found if isinstance(found, int) else None
+
+
+_ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
+
+
+def _in_order(cell: Unordered, order: str) -> int | None:
+    year, month, day = (cell[position] for position in _ORDERS[order])
+    return _day(_full_year(year), month, day)
+
+
+def _settle_order(cells: list[Unordered], place: str, dayfirst: bool | None) -> str:
+    if dayfirst is not None:
+        return "day first" if dayfirst else "month first"
+    orders = list(_ORDERS)[: 3 if all(cell.short_year for cell in cells) else 2]
+    readings = {order: [_in_order(cell, order) for cell in cells] for order in orders}
+    valid = {order: np.unique([day for day in days if day is not None]) for order, days in readings.items()}
+    fewest = min(days.count(None) for days in readings.values())
+    valid = {order: days for order, days in valid.items() if readings[order].count(None) == fewest}
+    if "year first" in valid and len(valid) > 1:
+        others = (
+            min(np.ptp(days) for order, days in valid.items() if order != "year first" and len(days))
+            if fewest < len(cells)
+            else 0
+        )
+        if len(valid["year first"]) and np.ptp(valid["year first"]) * 10 < others:
+            return "year first"
+        del valid["year first"]
+    if len(valid) == 1 or readings["day first"] == readings["month first"]:
+        return next(iter(valid))
+    # Dates that run day by day one way and jump by months the other are settled, unless the
+    # months' reading is the first of each month, which monthly data do use.
+    regular = [order for order, days in valid.items() if len(days) >= 5 and np.diff(days).max() <= 7]
+    firsts = all(cell.first == 1 for cell in cells) or all(cell.second == 1 for cell in cells)
+    if len(regular) == 1 and not firsts:
+        return regular[0]
+    example = next(cell for cell in cells if cell.first != cell.second)
+    raise DataError(
+        f"{place}: a date such as {example.first}/{example.second}/{example.third} could have the day or the month "
+        "first, and nothing in the file settles it. Pass dayfirst=True or False (--dayfirst or --monthfirst)."
+    )
+
+
+def parse_dates(
+    cells: Sequence[object], name: str, place: str, *, dayfirst: bool | None, weeks: str | None, numbers_too: bool
+) -> tuple[NDArray[np.float64], list[str]]:
+    """The day of each distinct cell (NaN if it is no date), and what had to be decided."""
+    weekly = weeks is not None or mentions(name, "week")
+    found = [
+        cell if isinstance(cell, Week) else recognise(cell, numbers_too=numbers_too, weekly=weekly) for cell in cells
+    ]
+    unordered = [cell for cell in found if isinstance(cell, Unordered)]
+    order = _settle_order(unordered, place, dayfirst) if unordered else ""
+    system = weeks or ("mmwr" if {"mmwr", "epiweek", "epi", "cdc"} & set(words_of(name)) else "iso")
+    decisions = [f"Dates were read with the {order}."] if unordered and dayfirst is None else []
+    if any(isinstance(cell, Week) for cell in found):
+        last_day = "Saturday" if system == "mmwr" else "Sunday"
+        decisions.append(f"Weeks were read as {system.upper()} weeks, dated by their {last_day}; weeks= changes that.")
+    days = [
+        _in_order(cell, order)
+        if isinstance(cell, Unordered)
+        else week_end(cell, system)
+        if isinstance(cell, Week)
+        else cell
+        for cell in found
+    ]
+    return np.array(days, dtype=float), decisions

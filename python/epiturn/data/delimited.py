@@ -1,0 +1,155 @@
+"""Delimited text: its encoding, its separator, and its cells."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import itertools
+import re
+import warnings
+from collections import Counter
+
+import pandas as pd
+
+from epiturn.data import vocabulary
+from epiturn.data.findings import Finding, decided
+from epiturn.data.options import ReadOptions
+from epiturn.data.table import HEADER_SEARCH_ROWS, Table, find_header
+from epiturn.errors import DataError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE_BYTES = 128 * 1024
+_PLAIN_WHOLE = re.compile(r"|-?(0|[1-9][0-9]*)")
+
+
+def _guess_encoding(raw: bytes) -> str:
+    lines = b"\n".join(itertools.islice((line for line in raw[: 1 << 24].splitlines() if not line.isascii()), 2000))
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", lines)]
+    # Lone accents among ASCII letters are too little for a statistical guess, and nearly always Western.
+    if not runs or sum(runs) < 1.4 * len(runs):
+        return "cp1252"
+    import charset_normalizer
+
+    usual = ["cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "gb18030", "big5", "cp932", "euc_jp", "cp949", "cp1252"]
+    header = raw.splitlines()[0] if len(raw) < 1 << 24 else raw[:1000]
+    for encoding in usual:
+        words = vocabulary.words_of(header.decode(encoding, "replace"))
+        if any(
+            not word.isascii() and any(word in known for known in vocabulary.WORDS.values())
+            for word in words
+            if len(word) > 1
+        ):
+            return encoding
+    best = charset_normalizer.from_bytes(lines, cp_isolation=usual).best()
+    return best.encoding if best else "cp1252"
+
+
+def to_utf8(raw: bytes, origin: str, encoding: str | None) -> tuple[bytes, list[Finding]]:
+    findings, errors = [], "strict"
+    encoding = encoding or next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if encoding is None and raw[:2000].count(0) > len(raw[:2000]) / 4:
+        encoding = "utf-16-le" if raw[1:2000:2].count(0) > raw[:2000:2].count(0) else "utf-16-be"
+    if encoding is None and not raw.isascii():
+        try:
+            raw.decode()
+        except UnicodeDecodeError:
+            encoding, errors = _guess_encoding(raw), "replace"
+            findings.append(decided(f"The text is not UTF-8 and was read as {encoding}; encoding= changes that."))
+    if encoding is not None:
+        try:
+            raw = raw.decode(encoding, errors).encode()
+        except (UnicodeError, LookupError) as error:
+            raise DataError(f"{origin} cannot be read as {encoding} ({error}). Pass the right encoding=.") from None
+    raw = raw.removeprefix(codecs.BOM_UTF8)
+    if raw.endswith((b"\0", b"\x1a")):
+        raw = raw.rstrip(b"\0\x1a")
+    if b"\0" in raw:
+        raise DataError(f"{origin} is not text. epiturn reads CSV, TSV, xlsx, JSON and Parquet, plain or gzipped.")
+    return raw, findings
+
+
+def _split(sample: str, separator: str) -> list[list[str]]:
+    lines = io.StringIO(sample, newline="")
+    return list(itertools.islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), HEADER_SEARCH_ROWS))
+
+
+def _separator(sample: str) -> str:
+    if declared := re.match(r'"?sep=(.)', sample):
+        return declared[1]
+
+    def agreement(separator: str) -> int:
+        rows = [row for row in _split(sample, separator) if any(cell.strip() for cell in row)]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        # Rows that omit their last empty cells still speak for their separator.
+        return widths.most_common(1)[0][1] + widths.total() if widths and widths.total() >= len(rows) / 3 else 0
+
+    best = max("\t;|,", key=agreement)
+    return best if agreement(best) else " " if agreement(" ") and re.search(r"(?m)^\s*\S*\d +\d+\s*$", sample) else ","
+
+
+def _is_label(name: str, options: ReadOptions) -> bool:
+    named = {vocabulary.fold(str(option)) for option in (options.by, options.date) if option is not None}
+    return vocabulary.fold(name) in named or vocabulary.names_region(name) or vocabulary.mentions(name, "stratum")
+
+
+def read_delimited(raw: bytes, origin: str, options: ReadOptions) -> Table:
+    if b"\n" not in raw[:_SAMPLE_BYTES] or b"\r\r" in raw[:_SAMPLE_BYTES]:
+        raw = re.sub(rb"\r+\n|\r", b"\n", raw)
+    head = raw[: max(_SAMPLE_BYTES, 8 * raw.find(b"\n"))]
+    sample = (head if len(head) == len(raw) else head[: head.rfind(b"\n") + 1]).decode(errors="ignore")
+    try:
+        separator = _separator(sample)
+        rows = _split(sample, separator)
+    except csv.Error as error:
+        raise DataError(f"{origin} is not a table ({error}). Check for an unclosed quotation mark.") from None
+    header_at = find_header(rows)
+    first = 0 if header_at is None else header_at + 1
+    # One spare column shows up rows that are longer than the header.
+    width = max(map(len, rows), default=0) + 1
+    header = [f"column {i + 1}" for i in range(width - 1)] if header_at is None else rows[header_at]
+    if header_at is not None and len(rows) > first + 1 and _has_row_names(header, rows[first:]):
+        header = ["", *header]
+    header = [*header, *[""] * width][:width]
+    body = rows[first : first + 40]
+    labels = [
+        i
+        for i, name in enumerate(header)
+        if (i < 40 and _is_label(name, options))
+        or not all(_PLAIN_WHOLE.fullmatch(row[i]) for row in body if i < len(row))
+    ]
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            frame = pd.read_csv(
+                io.BytesIO(raw),
+                sep=separator,
+                header=None,
+                names=range(width),
+                skiprows=first,
+                dtype=dict.fromkeys(labels, "category" if len(raw) > _SAMPLE_BYTES and len(labels) < 40 else object),
+                keep_default_na=False,
+                na_values=[""],
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                # No such mark occurs, so "1.200" stays text until the whole file has settled its meaning.
+                decimal="\x01",
+                low_memory=False,
+            )
+    except pd.errors.EmptyDataError:
+        frame = pd.DataFrame(columns=range(width))
+    except pd.errors.ParserError as error:
+        cause = str(error).split("C error: ")[-1].strip()
+        raise DataError(f"{origin} is not a regular table: {cause}. Check the separators and quotes there.") from None
+    columns = [column for _, column in frame.items()]
+    return Table(origin, list(header), columns, first + 1, comma_separated=separator == ",")
+
+
+def _has_row_names(header: list[str], body: list[list[str]]) -> bool:
+    """R writes row numbers without a name above them."""
+    return all(len(row) == len(header) + 1 and row[0] == str(number) for number, row in enumerate(body[:20], 1))
