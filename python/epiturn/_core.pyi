@@ -1,0 +1,88 @@
+from collections.abc import Callable, Sequence
+from typing import TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = [
+    "Curve",
+    "Noise",
+    "Problem",
+    "convolution_curve",
+    "convolution_problem",
+    "count_noise",
+    "delay_curve",
+    "delay_problem",
+    "delay_solve_tabulated",
+    "delay_stage_times",
+    "growth_curve",
+    "growth_problem",
+    "lines_problem",
+    "residual_noise",
+    "score_candidates",
+    "series_noise",
+    "simd_paths",
+]
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Progress: TypeAlias = Callable[[int], object] | None
+_Mesh: TypeAlias = tuple[float, _Floats, float, float]
+
+@final
+class Noise:
+    def draw(self, series: Sequence[int], seed: int, count: int) -> _Floats: ...
+
+@final
+class Problem:
+    def evaluate(self, observed: _Floats, variant: int, parameters: _Floats) -> tuple[float, list[float]]: ...
+    def fit(self, observed: _Floats, starts: _Floats) -> _Floats: ...
+    def replicate(
+        self, noise: Noise, starts: _Floats, seed: int, first: int, count: int, threads: int, progress: _Progress = None
+    ) -> tuple[_Floats, int]: ...
+
+@final
+class Curve:
+    def project(
+        self,
+        parameters: _Floats,
+        series: Sequence[int],
+        threads: int = 1,
+        counting: tuple[float, float, int, int, int] | None = None,
+    ) -> _Floats: ...
+
+def simd_paths() -> list[str]: ...
+def score_candidates(
+    candidates: Sequence[tuple[Problem, _Floats, Problem | None]],
+    fitted: _Floats,
+    held_out: _Floats,
+    threads: int,
+    progress: _Progress = None,
+) -> list[float]: ...
+def residual_noise(
+    fitted: _Floats, scale: _Floats, residuals: _Floats, block: int, replace: bool, floor: float
+) -> Noise: ...
+def count_noise(means: _Floats, scale: float, power: float) -> Noise: ...
+def series_noise(observed: _Floats) -> Noise: ...
+def convolution_problem(survival: _Floats, basis: _Floats, spans: _Floats, t0: _Floats) -> Problem: ...
+def convolution_curve(survival: _Floats, basis: _Floats, changes: _Floats, steady: bool) -> Curve: ...
+def growth_problem(infectious_days: int, basis: _Floats, spans: Sequence[_Floats], covariates: _Floats) -> Problem: ...
+def growth_curve(
+    infectious_days: _Floats, basis: _Floats, changes: _Floats, covariates: _Floats, by_region: bool
+) -> Curve: ...
+def lines_problem(times: Sequence[_Floats]) -> Problem: ...
+def delay_problem(
+    nodes: _Floats,
+    basis: _Floats,
+    step: float,
+    population: float,
+    cases: _Floats,
+    removed: _Floats,
+    delay_bounds: tuple[float, float],
+) -> Problem: ...
+def delay_curve(
+    nodes: _Floats, basis: _Floats, changes: _Floats, step: float, population: float, times: _Floats
+) -> Curve: ...
+def delay_stage_times(mesh: _Mesh) -> _Floats: ...
+def delay_solve_tabulated(
+    mesh: _Mesh, rates: _Floats, initial: float, population: float, times: _Floats
+) -> _Floats: ...

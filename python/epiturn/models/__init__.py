@@ -1,0 +1,1 @@
+"""The three mechanistic models, and the fitting, resampling and projecting that they share."""

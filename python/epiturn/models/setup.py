@@ -1,0 +1,107 @@
+"""A model bound to counts: the little that differs between models once they are fitted."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from epiturn import _core
+from epiturn.data.calendar import Calendar
+from epiturn.data.counts import Counts, Floats
+from epiturn.execution import Recipe, core_errors
+from epiturn.models.scenario import Step
+from epiturn.results.milestones import Answers
+
+if TYPE_CHECKING:
+    from epiturn.models.fit import Fit
+
+# The core returns a fit as its parameters followed by these.
+VARIANT, LOSS, CONVERGED = -3, -2, -1
+
+
+@dataclass(frozen=True)
+class Effect:
+    """An intervention's effect: the parameter `after`, less the parameter `before` if there is one."""
+
+    day: float
+    kind: str
+    after: str
+    before: str | None = None
+
+
+class Setup(ABC):
+    """Day 1 is position 0 of the counts. `fits` always means rows as the core returns them."""
+
+    name: ClassVar[str]
+    # The series that the core's curve gives, cases first.
+    columns: ClassVar[tuple[str, ...]]
+    default_method: ClassVar[str] = "permutation"
+
+    @property
+    @abstractmethod
+    def series(self) -> tuple[Counts, ...]: ...
+
+    @abstractmethod
+    def problem(self) -> Recipe[_core.Problem]: ...
+
+    @abstractmethod
+    def starts(self) -> Floats: ...
+
+    @abstractmethod
+    def curve(self, days: int, steps: Sequence[Step], parameters: Floats) -> Recipe[_core.Curve]:
+        """The curve over days 1 to `days`, for these rows of curve parameters."""
+
+    @abstractmethod
+    def named(self, fits: Floats) -> dict[str, Floats]:
+        """The parameters as users see them."""
+
+    @abstractmethod
+    def effects(self) -> list[Effect]: ...
+
+    def curve_parameters(self, fits: Floats) -> Floats:
+        return fits[:, :VARIANT]
+
+    @property
+    def observed(self) -> Floats:
+        return np.concatenate([counts.value for counts in self.series])
+
+    @property
+    def regions(self) -> int:
+        return 1
+
+    def solve(self) -> Floats:
+        """The best fit of each variant."""
+        with core_errors():
+            return self.problem().build().fit(self.observed, self.starts())
+
+    def trace(self, parameters: Floats, days: int, steps: Sequence[Step] = (), threads: int = 1) -> Floats:
+        """Every column, by parameter row, column and day."""
+        curve = self.curve(days, steps, parameters).build()
+        with core_errors():
+            return curve.project(parameters, range(len(self.columns)), threads).reshape(
+                len(parameters), len(self.columns), -1
+            )
+
+    def fitted(self, best: Floats) -> Floats:
+        """The expected value of each observation."""
+        (counts,) = self.series
+        return counts.sums(self.trace(self.curve_parameters(best[None]), counts.end)[0, 0])
+
+    def notes(self, fits: Floats, calendar: Calendar) -> list[str]:
+        return []
+
+    def tables(self) -> dict[str, Callable[[Fit], pd.DataFrame]]:
+        return {}
+
+    def answers(self, cases: Floats, peak_day: Floats) -> Answers:
+        """Milestones that only this model has."""
+        return {}
+
+
+def best_of(fits: Floats) -> Floats:
+    return np.asarray(fits[fits[:, LOSS].argmin()])
