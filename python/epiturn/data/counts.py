@@ -70,3 +70,10 @@ class Counts:
             daily[~observed] = np.interp(days[~observed], days[observed], nearby)
         daily.flags.writeable = False
         return daily
+
+    def on_days(self, days: int) -> Floats:
+        """`daily`, with NaN before the first count and after the last."""
+        curve = np.full(days, np.nan)
+        if len(self):
+            curve[self.start[0] : self.end] = self.daily[self.start[0] :]
+        return curve

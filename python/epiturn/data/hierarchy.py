@@ -48,7 +48,7 @@ class Hierarchy:
     @cached_property
     def _sizes(self) -> NDArray[np.float64]:
         matrix = next(iter(self.panel.values.values()), None)
-        return np.zeros(self.panel.series) if matrix is None else np.nansum(matrix, axis=1)
+        return np.zeros(self.panel.series) if matrix is None else np.nancumsum(matrix, axis=1).max(axis=1)
 
     @cached_property
     def regions(self) -> dict[str, tuple[Level, list[int]]]:
@@ -186,7 +186,7 @@ class Hierarchy:
             if words in vocabulary.TOTAL_LABELS or not vocabulary.WORDS["total"].isdisjoint(words.split()):
                 return label
             # A blank row may also be a mainland, but that dwarfs its territories.
-            if not label and (not self.panel.values or 0.5 * size <= others <= 1.1 * size):
+            if not label and (not self.panel.values or (0 < 0.5 * size <= others <= 1.1 * size and self._tracks_the_rest(label, parts, 0.5))):
                 return label
             if name and words == fold(name) and 0.9 * size <= others <= 1.02 * size:
                 return label
@@ -199,8 +199,8 @@ class Hierarchy:
                 return label
         return None
 
-    def _tracks_the_rest(self, label: str, parts: dict[str, list[int]]) -> bool:
+    def _tracks_the_rest(self, label: str, parts: dict[str, list[int]], tolerance: float) -> bool:
         matrix = next(iter(self.panel.values.values()))
         own = np.nansum(matrix[parts[label]], axis=0)
         rest = np.nansum(matrix[[one for other, part in parts.items() if other != label for one in part]], axis=0)
-        return bool(np.abs(own - rest).sum() < 0.01 * np.abs(own).sum())
+        return bool(np.abs(np.cumsum(own - rest)).sum() <= tolerance * np.cumsum(own).sum())

@@ -81,6 +81,7 @@ class Outbreak:
     _decisions: tuple[Finding, ...] = ()
     # Days before this stay known, for totals and repairs, but are outside the analysis.
     _skip: int = 0
+    _start_given: bool = False
 
     @property
     def start(self) -> Label:
@@ -101,11 +102,7 @@ class Outbreak:
     @property
     def daily(self) -> pd.DataFrame:
         """The repaired curves: counts spread over the days they cover, without backlogs and revisions."""
-        curves = {measure: np.full(len(self), np.nan) for measure in MEASURES}
-        for measure, curve in curves.items():
-            if len(counts := self._counts(measure)):
-                curve[counts.start[0] : counts.end] = counts.daily[counts.start[0] :]
-        return self._frame(curves)
+        return self._frame({measure: self._counts(measure).on_days(len(self)) for measure in MEASURES})
 
     def spans(self, measure: str = "cases") -> pd.DataFrame:
         """A row for each report: the days it covers, its count, and why the models skip it, if they do."""
@@ -141,7 +138,8 @@ class Outbreak:
                 f"There are no data {asked}. Choose days from {show(self.start)} to {show(self.end)}, in order."
             )
         history = self._history if last >= len(self) - 1 else self._history.until(self._skip + last + 1)
-        return dataclasses.replace(self, _history=history, _skip=self._skip + max(first, 0))
+        start_given = self._start_given or start is not None
+        return dataclasses.replace(self, _history=history, _skip=self._skip + max(first, 0), _start_given=start_given)
 
     def plot(self, measure: str = "cases", *, ax: Axes | None = None, log: bool = False) -> Axes:
         """The counts as published, the repaired curve, and the reports set aside."""

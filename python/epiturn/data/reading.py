@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epiturn.data import repairs, sources
-from epiturn.data.calendar import Calendar
+from epiturn.data.calendar import Calendar, When
 from epiturn.data.findings import Finding
 from epiturn.data.hierarchy import Hierarchy, Selection
 from epiturn.data.layouts import population_panel, to_panel
 from epiturn.data.options import ReadOptions
-from epiturn.data.outbreak import History, Outbreak
+from epiturn.data.outbreak import History, Outbreak, require_outbreak
 from epiturn.data.panel import Panel
 from epiturn.data.table import Table, listing
 from epiturn.data.timeline import require_plausible
@@ -136,14 +136,23 @@ def _add_up(matrix: NDArray[np.float64], series: list[int]) -> NDArray[np.float6
 class Regions(Mapping[str, Outbreak]):
     """Outbreaks by name. Each is assembled when asked for, so a fault in one does not block the rest."""
 
-    def __init__(self, dataset: Dataset) -> None:
-        self._dataset = dataset
+    def __init__(self, dataset: Dataset, start: When | None = None, end: When | None = None) -> None:
+        self._dataset, self._window = dataset, (start, end)
 
     def __getitem__(self, region: str) -> Outbreak:
         main = self._dataset.main
         if (chosen := main.listed(region) or main.find(region)) is None:
             raise KeyError(region)
-        return self._dataset.outbreak(chosen)
+        return self._dataset.outbreak(chosen).between(*self._window)
+
+    def between(self, start: When | None = None, end: When | None = None) -> Regions:
+        """Every region, cut to these days."""
+        for when in (start, end):
+            if when is not None:
+                Calendar(0, self._dataset.main.panel.dated).position(when)
+        return Regions(
+            self._dataset, self._window[0] if start is None else start, self._window[1] if end is None else end
+        )
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._dataset.main.regions)
@@ -209,9 +218,18 @@ def read(
     return dataset.outbreak(dataset.main.select(region))
 
 
-def read_regions(source: Any, **options: Any) -> Mapping[str, Outbreak]:
-    """Read every region, as a mapping from name to `Outbreak`. The keywords are those of `read`."""
+def read_regions(source: Any, **options: Any) -> Regions:
+    """Read every region, as a mapping from name to `Outbreak`. It also has `between`. The keywords are those of `read`."""
     dataset = Dataset(source, ReadOptions(**options))
     if not dataset.main.regions:
         raise DataError(f"{dataset.main.panel.origin} has no column of regions. Name it with by= (--by).")
     return Regions(dataset)
+
+
+def each_region(regions: Mapping[str, Outbreak]) -> Iterator[tuple[str, Outbreak | str]]:
+    """Each name with its outbreak, or with the reason that it cannot be read."""
+    for name in regions:
+        try:
+            yield str(name), require_outbreak(regions[name])
+        except DataError as error:
+            yield str(name), str(error)

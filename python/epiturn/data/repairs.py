@@ -110,7 +110,8 @@ def _silent(reports: Counts) -> Flags:
     longest_recent, last_silence = 0, -np.inf
     for first, after in zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True):
         days, before = int(reports.stop[after - 1] - reports.start[first]), level[first]
-        if before < (0.7 if days < 14 else 5):
+        # A few first days set no level, unless they are large.
+        if before < (20 if reports.start[first] - reports.start[0] < 7 else 0.7 if days < 14 else 5):
             continue
         in_rhythm = reports.start[first] - last_silence <= 8 and days <= longest_recent
         if after == len(reports):

@@ -44,7 +44,7 @@ class Estimate:
         if self.value is None:
             return self.note
         ends = [say(end) if end is not None else "unbounded" for end in (self.low, self.high)]
-        interval = "" if self.low is None and self.high is None else f" (95% interval {ends[0]} to {ends[1]})"
+        interval = "" if self.low == self.high == self.value else f" (95% interval {ends[0]} to {ends[1]})"
         return say(self.value) + interval + (f"; {self.note}" if self.note else "")
 
     def __repr__(self) -> str:

@@ -130,7 +130,7 @@ def tabulate(answers: Answers, calendar: Calendar, withheld: dict[str, str]) -> 
     for name, draws in in_order(answers).items():
         row: dict[str, object] = dict.fromkeys(("median", "low", "high"))
         if name in _CHANCES:
-            row["probability"] = draws.mean()
+            row["probability"] = np.nan if name in withheld else draws.mean()
         else:
             row["beyond_horizon"] = np.isinf(draws).mean()
             if name not in withheld:

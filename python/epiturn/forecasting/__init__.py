@@ -1,0 +1,1 @@
+"""The calibrated forecast, its backtests and scores, and hub output."""

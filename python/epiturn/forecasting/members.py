@@ -1,0 +1,53 @@
+"""What each model and the tracking line project from the last few weeks, if the trend holds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from epiturn.data.counts import Counts, Floats
+from epiturn.distributions import survival
+from epiturn.models.convolution import PAPER_ONSET, ConvolutionSetup
+from epiturn.models.delay_setup import DelaySetup
+from epiturn.models.growth_setup import Eta, GrowthSetup
+from epiturn.models.knots import Rate
+from epiturn.models.setup import LOSS, Setup, best_of
+
+MEMBERS = ("convolution", "growth", "delay", "lines")
+_WINDOW = 28
+# The growth and delay models start from nothing, so they are given unobserved days to settle in.
+_LEAD_IN = 10
+_INFECTIOUS_DAYS = 8
+_LEAST_CASES = 20
+_SURVIVAL = survival(PAPER_ONSET, "onset")
+
+
+def _run(setup: Setup, fitted_days: int, days: int) -> Floats:
+    fits = setup.problem().build().fit(setup.observed, setup.starts()[:2])
+    if not np.isfinite(best_of(fits)[LOSS]):
+        return np.full(days, np.nan)
+    return np.asarray(setup.trace(setup.curve_parameters(fits), fitted_days + days)[0, 0, -days:])
+
+
+def _line(daily: Floats, days: int) -> Floats:
+    """The line through the derivative of the log, run on. It may bend down but not up."""
+    level = np.log(np.convolve(daily, np.ones(7) / 7, "valid") + 0.1)
+    slope, growth = np.polyfit(np.arange(len(level) - 1) - len(level) + 1.5, np.diff(level), 1)
+    ahead = np.arange(1, days + 1) + 3
+    return np.asarray(np.exp(np.minimum(level[-1] + growth * ahead + min(slope, 0) * ahead**2 / 2, 300)))
+
+
+def project_members(daily: Floats, days: int) -> Floats:
+    """A row for each of `MEMBERS`, from a curve without its weekday pattern; NaN where too little is known."""
+    recent = daily[-_WINDOW:]
+    if len(recent) < 10 or recent.sum() < _LEAST_CASES:
+        return np.full((len(MEMBERS), days), np.nan)
+    counts = Counts.each_day(recent)
+    settled = Counts(counts.start + _LEAD_IN, counts.stop + _LEAD_IN, counts.value)
+    return np.array(
+        [
+            _run(ConvolutionSetup(counts, _SURVIVAL, Rate(), ()), counts.end, days),
+            _run(GrowthSetup((settled,), _INFECTIOUS_DAYS, Eta(), np.zeros((1, 0))), settled.end, days),
+            _run(DelaySetup(settled, Rate(), (_INFECTIOUS_DAYS, _INFECTIOUS_DAYS), step=1.0), settled.end, days),
+            _line(recent, days),
+        ]
+    )

@@ -1,0 +1,1 @@
+"""Results as sentences, JSON, files, plots and the report."""

@@ -1,0 +1,1 @@
+"""Tracking by straight lines, the splitting of a series into waves, and Rt."""
