@@ -1,4 +1,4 @@
-"""Learn the forecast's constants from the JHU country series.
+"""Learn the forecast's constants from the JHU global series.
 
     python scripts/learn_constants.py DATA/jhu --until 2021-12-31 --out python/epiturn/forecasting/constants.json
 
@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from quantile_regression import fit_trend
 from thinning import random_rhythm, thin
 
@@ -32,10 +33,10 @@ from epiturn.forecasting.trend import Trend
 
 DAYS_BETWEEN_ORIGINS = 4
 SHARE_THINNED = 0.2
-LEAST_CASES = 2000
+LEAST_CASES = 50
 LONGEST_SILENCE = 10
 # A fit's own errors understate those of later years, so the spread of cases is widened.
-WIDENING = {"cases": 1.12, "deaths": 1.0}
+WIDENING = {"cases": [1.17, 1.17, 1.03], "deaths": [1.0, 1.0, 1.0]}
 
 
 @dataclass
@@ -53,14 +54,14 @@ def _following(daily: Floats, end: int) -> Floats:
     return np.concatenate([daily[end:], np.full(7 * WEEKS_AHEAD, np.nan)])[: 7 * WEEKS_AHEAD]
 
 
-def examples_of(outbreak: et.Outbreak) -> list[Example]:
+def examples_of(country: str, outbreak: et.Outbreak) -> list[Example]:
     generator = np.random.default_rng(zlib.crc32(str(outbreak.region).encode()))
     # The first day of a cumulative file is carried in.
     reported = outbreak.reported[["cases", "deaths"]].iloc[1:]
     truth, examples = outbreak.daily.iloc[1:], []
     for days in range(28 + generator.integers(DAYS_BETWEEN_ORIGINS), len(reported) - 7, DAYS_BETWEEN_ORIGINS):
         known = reported.iloc[:days]
-        if known["cases"].sum() < 50:
+        if known["cases"].sum() < LEAST_CASES:
             continue
         if generator.random() < SHARE_THINNED:
             known = thin(known, random_rhythm(days, generator))
@@ -73,14 +74,21 @@ def examples_of(outbreak: et.Outbreak) -> list[Example]:
                 _following(truth[name].to_numpy(), (state or cases).end)
                 for name, state in zip(known, (cases, deaths), strict=True)
             ]
-            examples.append(Example(str(outbreak.region), cases, deaths, cases.own_inputs(), *later))
+            examples.append(Example(country, cases, deaths, cases.own_inputs(), *later))
     return examples
 
 
 def gather(folder: Path, until: str) -> list[Example]:
-    countries = [outbreak.between(None, until) for outbreak in et.read_regions(folder).values()]
+    """Provinces and territories are in too: unlike countries, many saw their outbreaks end."""
+    regions = et.read_regions(folder).between(None, until)
+    provinces = (
+        pd.read_csv(next(folder.glob("*confirmed*")), usecols=[0, 1])
+        .dropna()
+        .drop_duplicates("Province/State", keep=False)
+    )
+    places = [*((country, country) for country in regions), *provinces.itertuples(index=False)]
     with ProcessPoolExecutor() as pool:
-        found = pool.map(examples_of, [outbreak for outbreak in countries if outbreak._total("cases") >= LEAST_CASES])
+        found = pool.map(examples_of, [country for _, country in places], [regions[name] for name, _ in places])
         return [example for examples in found for example in examples]
 
 
@@ -100,7 +108,7 @@ def learn_cases(examples: Sequence[Example]) -> dict[str, Any]:
         np.array([one.spread["growth"] > 0.1 for one in inputs]),
     )
     # Large and rising curves are the ones on which decisions hang.
-    weights = (0.05 + counts / (counts + 300)) * (1 + 3 * rising)
+    weights = (0.08 + counts / (counts + 300)) * (1 + 3 * rising)
     constants, normals = fit_trend(
         inputs, _outcomes(inputs, (one.later_cases for one in examples)), weights, (3e-4, 8e-4)
     )

@@ -1,6 +1,6 @@
 """Constants and forecasters for scoring out of sample.
 
-    python scripts/out_of_sample.py DATA out/constants      # learns every set of constants, in about five minutes
+    python scripts/out_of_sample.py DATA out/constants      # learns every set of constants, in about ten minutes
     EPITURN_CONSTANTS=out/constants PYTHONPATH=scripts score.py hub --forecaster out_of_sample:hub
 
 `hub` uses constants learned up to 6 March 2021. `waves` uses those learned without the fifth of the

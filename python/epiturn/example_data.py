@@ -26,7 +26,7 @@ def example() -> Outbreak:
         return np.diff(np.floor(np.cumsum(np.convolve(expected, spread)[:_DAYS])), prepend=0)
 
     counts = {
-        "cases": np.round(run["counts"] * _BY_WEEKDAY[days.weekday]),
+        "cases": np.round(run["counts"] * _BY_WEEKDAY[days.day_of_week]),
         "deaths": after(12, 0.015),
         "recovered": after(14, 0.985),
     }

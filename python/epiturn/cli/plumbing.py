@@ -29,6 +29,8 @@ from epiturn.output.documents import plain
 
 # Fewer tasks than this finish before new processes have started.
 _WORTH_PROCESSES = 60
+# Windows allows no more.
+_MOST_PROCESSES = 60
 
 
 def wants_many(source: Source) -> bool:
@@ -57,8 +59,7 @@ def inputs_of(source: Source) -> list[Path]:
 
 
 def _serve_parent() -> None:
-    """In a worker: leave Ctrl-C to the parent, and end when it does, even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """In a worker: end when the parent does, even if it is killed."""
     parent = multiprocessing.parent_process()
 
     def follow() -> None:
@@ -90,12 +91,18 @@ def workers(run: Run, tasks: int = 0) -> Iterator[Any]:
             yield client
     elif thread_count(run.threads) > 1 and tasks >= _WORTH_PROCESSES:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        with ProcessPoolExecutor(
-            min(thread_count(run.threads), 60), multiprocessing.get_context("spawn"), _serve_parent
-        ) as pool:
+        count = min(thread_count(run.threads), _MOST_PROCESSES)
+        with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _serve_parent) as pool:
+            # Workers started now inherit the ignoring of Ctrl-C, and so leave it to us.
+            handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+            for _ in range(count):
+                pool.submit(int)
+            signal.signal(signal.SIGINT, handler)
             try:
                 yield pool
             except BaseException:
+                # The pool's own thread would otherwise print a traceback about the tasks we cancelled.
+                threading.excepthook = lambda _: None
                 for child in multiprocessing.active_children():
                     child.kill()
                 raise

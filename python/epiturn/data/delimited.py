@@ -90,7 +90,13 @@ def _separator(sample: str) -> str:
         return widths.most_common(1)[0][1] + widths.total() if widths and widths.total() >= len(rows) / 3 else 0
 
     best = max("\t;|,", key=agreement)
-    return best if agreement(best) else " " if agreement(" ") and re.search(r"(?m)^\s*\S*\d +\d+\s*$", sample) else ","
+    return (
+        best
+        if agreement(best)
+        else " "
+        if agreement(" ") and len(re.findall(r"(?m)^[^,\n]*\S +\d+\s*$", sample)) > sample.count("\n") / 2
+        else ","
+    )
 
 
 def _is_label(name: str, options: ReadOptions) -> bool:

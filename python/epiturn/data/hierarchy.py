@@ -186,7 +186,10 @@ class Hierarchy:
             if words in vocabulary.TOTAL_LABELS or not vocabulary.WORDS["total"].isdisjoint(words.split()):
                 return label
             # A blank row may also be a mainland, but that dwarfs its territories.
-            if not label and (not self.panel.values or (0 < 0.5 * size <= others <= 1.1 * size and self._tracks_the_rest(label, parts, 0.5))):
+            if not label and (
+                not self.panel.values
+                or (0 < 0.5 * size <= others <= 1.1 * size and self._tracks_the_rest(label, parts, 0.5))
+            ):
                 return label
             if name and words == fold(name) and 0.9 * size <= others <= 1.02 * size:
                 return label
@@ -194,7 +197,7 @@ class Hierarchy:
                 len(parts) > 2
                 and size > 0
                 and abs(others - size) < 0.005 * size
-                and self._tracks_the_rest(label, parts)
+                and self._tracks_the_rest(label, parts, 0.005)
             ):
                 return label
         return None

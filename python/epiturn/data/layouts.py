@@ -288,19 +288,12 @@ def _dates_down(table: Table, options: ReadOptions, region: str | None) -> Panel
         grid = _with_unnamed_regions(
             table, timeline, [column for column in free if not holds_numbers(table, column)], grid
         )
-    ignored = ("year", "month", "week", "day", "population")
     numeric = [
         column
         for column in free
         if column not in labels
         and (holds_numbers(table, column) or _is_surely_a_measure(table, column))
-        and (
-            vocabulary.meaning(table.names[column])
-            or not (
-                table.names[column] == "index"
-                or any(vocabulary.mentions(table.names[column], kind) for kind in ignored)
-            )
-        )
+        and not vocabulary.names_a_label(table.names[column])
     ]
 
     def counts_in(columns: Sequence[int]) -> list[Floats]:

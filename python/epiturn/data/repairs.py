@@ -60,18 +60,22 @@ def _starts(stop: Ints) -> Ints:
 
 
 def _level_before(reports: Counts) -> Floats:
-    """The mean daily count over the fortnight before each report's span."""
+    """The mean daily count over the fortnight before each report's span; less, if the last few reports were lower."""
     total = np.concatenate([[0.0], np.cumsum(np.maximum(reports.value, 0))])
     first = np.minimum(
         np.searchsorted(reports.stop, reports.start - _LEVEL_DAYS, side="right"), np.arange(len(reports))
     )
     # Reach back over silent days, so that a weekly report counts for its whole week.
-    reported = np.flatnonzero(reports.value > 0)
+    reported, latest = np.flatnonzero(reports.value > 0), first
     if len(reported):
         earlier = np.searchsorted(reported, first) - 1
         first = np.where(earlier >= 0, np.maximum(reported[earlier] + 1, first - 6), first)
-    days = reports.start - reports.start[first]
-    return np.asarray((total[:-1] - total[first]) / np.maximum(days, 1))
+        fourth_last = np.searchsorted(reported, np.arange(len(reports))) - 4
+        latest = np.where(fourth_last >= 0, reported[np.maximum(fourth_last, 0)] + 1, 0)
+    fortnight, lately = (
+        (total[:-1] - total[since]) / np.maximum(reports.start - reports.start[since], 1) for since in (first, latest)
+    )
+    return np.asarray(np.minimum(fortnight, 1.5 * lately))
 
 
 def _shorten_where_reports_were_lost(reports: Counts) -> tuple[Counts, Ints]:
@@ -118,12 +122,22 @@ def _silent(reports: Counts) -> Flags:
             is_silent = in_rhythm or (before * days >= 2 * _CASES_DUE and before >= (3 if days < 28 else 10))
         else:
             catch_up = value[after] / (reports.stop[after] - reports.start[first])
-            due = min(before, max(catch_up, before / 4 if days < 7 else 0.0)) * days
+            due = min(before, max(catch_up, before / 4 if days < 7 and before >= 20 else 0.0)) * days
             is_silent = due >= (_CASES_DUE / 2 if in_rhythm else _CASES_DUE) or (value[after] < 0 and before >= 10)
         if is_silent:
             silent[first:after] = True
             longest_recent = max(days, longest_recent if reports.start[first] - last_silence <= 8 else 0)
             last_silence = reports.stop[after - 1]
+    return _with_opening_silence(silent, value)
+
+
+def _with_opening_silence(silent: Flags, value: Floats) -> Flags:
+    """A first report as large as the catch-up after it covers the zeros before it, too."""
+    reported = np.flatnonzero(value >= 1)[:2]
+    if len(reported) == 2:
+        first, second = reported
+        if second - first > 1 and silent[first + 1 : second].all() and value[first] > value[second] / 3:
+            silent[max(2 * first + 1 - second, 0) : first] = True
     return silent
 
 

@@ -24,6 +24,7 @@ from epiturn.data.options import ReadOptions
 from epiturn.data.table import Table, from_frame, from_rows, is_number, listing
 from epiturn.errors import DataError
 
+_WRAPPERS = ("data", "records", "results", "result", "rows", "items", "body", "features", "cases", "series", "values")
 _SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".json", ".jsonl", ".parquet", ".gz", ".zip"}
 
 
@@ -119,7 +120,7 @@ def _json_table(document: Any, origin: str) -> Table:
     records = {
         key: rows for key, rows in nested.items() if isinstance(rows, list) and rows and isinstance(rows[0], dict)
     }
-    if len(records) == 1:
+    if len(records) == 1 and (len(document) > 1 or next(iter(records)).lower() in _WRAPPERS):
         return _json_table(next(iter(records.values())), origin)
     if records:
         return _json_table([{"region": key, **row} for key, rows in records.items() for row in rows], origin)

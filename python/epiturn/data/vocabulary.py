@@ -34,7 +34,7 @@ _WORDS = {
     "date": """date dates datum fecha data dato tarih tanggal дата 日期 日付 年月日 날짜 일자 time timestamp datetime
         meldedatum ds dt period""",
     "day": "day days dia jour giorno tag dag t",
-    "week": "week weeks wk semana semaine settimana woche kw epiweek isoweek yearweek mmwr meldewoche",
+    "week": "week weeks wk semana semaine settimana woche kw epiweek isoweek yearweek meldewoche",
     "month": "month mes mois mese monat",
     "year": "year yr ano annee anno jahr meldejahr",
     "region": """country countries nation state province region county district area location place territory
@@ -94,6 +94,19 @@ def names_region(name: str) -> bool:
 def names_population(name: str) -> bool:
     rest = [word for word in words_of(name) if word not in WORDS["population"] | WORDS["total"]]
     return mentions(name, "population") and all(re.fullmatch(r"(data)?\d*", word) for word in rest)
+
+
+def names_a_label(name: str) -> bool:
+    """Whether a numeric column numbers rows, days or people living there, and so counts no cases."""
+    words = set(words_of(name)) - WORDS["filler"]
+    numbering = (
+        WORDS["year"]
+        | WORDS["month"]
+        | WORDS["week"]
+        | WORDS["day"]
+        | {"index", "id", "nr", "row", "unnamed", "0", "epi"}
+    )
+    return (bool(words) and words <= numbering and name != "0") or names_population(name)
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,8 @@ class Signals:
         known = weekly[: min(WEEKS_BACK, -(-len(daily) // 7))]
         self.size = min(now, 12) / 5 - 1
         self.smallness = 1 / math.sqrt(weekly[0] + 1)
-        self.silent = float(weekly[:3].sum() == 0)
+        # The share of the last six weeks, counting back, that passed without a case.
+        self.silence = float((np.cumsum(weekly[:6]) == 0).mean())
         self.over_mean = capped(now - math.log1p(known.mean()), 2.5)
         self.over_month = capped(now - math.log1p(weekly[:4].mean()), 1.5)
         self.over_high = capped(now - logs[1:].max(), 3)
@@ -99,7 +100,9 @@ def case_inputs(signals: Signals, projections: dict[str, Floats]) -> Inputs:
     centre = {
         "constant": 1.0,
         "smallness": s.smallness,
-        "silent": s.silent,
+        "silence": s.silence,
+        "smallness x over mean": s.smallness * s.over_mean,
+        "smallness x over month": s.smallness * s.over_month,
         "growth x trust": s.growth * s.trust,
         "growth x coarseness": s.growth * s.coarseness,
         "growth before": s.growth_before,
@@ -129,7 +132,8 @@ def case_inputs(signals: Signals, projections: dict[str, Floats]) -> Inputs:
         "over mean": s.over_mean / 2,
         "over low": s.over_low / 2,
         "smallness": s.smallness,
-        "silent": s.silent,
+        "silence": s.silence,
+        "smallness x over mean": s.smallness * s.over_mean,
         "novelty": s.novelty,
         "swing": s.swing,
     }

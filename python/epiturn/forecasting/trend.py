@@ -61,7 +61,8 @@ class Trend:
             inputs.members[name] * (np.array(weights) @ _CENTRE_BASIS) for name, weights in constants["members"].items()
         )
         above, below = (
-            constants["widening"] * SPREAD_SHAPE * np.exp(_combine(inputs.spread, constants[side]) @ _SPREAD_BASIS)
+            SPREAD_SHAPE
+            * np.exp((_combine(inputs.spread, constants[side]) + np.log(constants["widening"])) @ _SPREAD_BASIS)
             for side in ("spread_above", "spread_below")
         )
         return cls(

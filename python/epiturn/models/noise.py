@@ -77,4 +77,6 @@ def noise_for(
     scale = np.sqrt(np.maximum(fitted, _LEAST_MEAN))
     residuals = (setup.observed - fitted) / scale
     block = require_whole("block", block, 1, max(reports // 2, 1))
+    # Residuals add up to about nothing, which makes blocks of them too calm by this much.
+    residuals *= np.sqrt(reports / (reports - block)) if block > 1 else 1.0
     return Recipe(_core.residual_noise, fitted, scale, residuals, block, method == "block_bootstrap", 0.0)

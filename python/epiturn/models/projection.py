@@ -34,6 +34,8 @@ _TOTALS = ("total", "curve_total", "deaths")
 class _Batch:
     series: dict[str, Floats]
     runaway: NDArray[np.bool_]
+    # By path and future day: whether the whole population has been used up.
+    exhausted: NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,7 @@ class Projector:
                 if counting:
                     series["counts"] = rows[:, -1, past:]
                     milestones.cap_total(series["counts"], np.floor(room))
-                yield _Batch(series, runaway)
+                yield _Batch(series, runaway, np.cumsum(cases[:, past:], axis=1) >= room * (1 - 1e-9))
                 report(stop)
 
     def _answers(self, batch: _Batch) -> Answers:
@@ -148,6 +150,9 @@ class Projector:
                 answers[name][done : done + size] = values
             for name, paths in batch.series.items():
                 ordered = paths.T.copy()
+                if name != "rt":
+                    # Left in, the cut-off curves would seem to peak and fall.
+                    ordered[-self.days :][batch.exhausted.T] = np.nan
                 ordered.sort(axis=1)
                 bands[name] = bands.get(name, 0.0) + sorted_quantiles(ordered, LEVELS) * (size / count)
             done += size

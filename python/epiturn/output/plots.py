@@ -106,7 +106,8 @@ def _past_rt(ax: Axes, forecast: Forecast, days: int) -> None:
     ):
         past = cori_rt(outbreak, getattr(forecast._source, "generation_time", DEFAULT_GENERATION_TIME))
         past = past.loc[outbreak._calendar.label(len(outbreak) - days) :]  # type: ignore[misc]
-        known = past[[0.025, 0.5, 0.975]].where(past["reliable"])
+        # Each window is drawn at its middle day.
+        known = past[[0.025, 0.5, 0.975]].where(past["reliable"]).shift(-3)
         ax.plot(known.index.to_numpy(), known[0.5], color=style.INK, linewidth=1.3, label="So far (Cori)")
         ax.fill_between(known.index.to_numpy(), known[0.025], known[0.975], color=style.INK, alpha=0.12, linewidth=0)
 
@@ -156,8 +157,8 @@ def plot_forecast(forecast: Forecast, of: str, ax: Axes | None, log: bool) -> Ax
         ax.axhline(capacity, color=style.ORANGE, linestyle="--", linewidth=1.5, label="Capacity")
         top = max(top, capacity)
     # On a plain axis the far tail would flatten everything else, so it may run off the top.
-    room = max(top, bands[0.75].max())
-    ax.set_ylim(0, 1.08 * max(top, bands[0.975].max() if log else min(bands[0.975].max(), 1.6 * room), 1))
+    room = np.fmax(top, bands[0.75].max())
+    ax.set_ylim(0, 1.08 * np.nanmax([top, bands[0.975].max() if log else np.fmin(bands[0.975].max(), 1.6 * room), 1]))
     what = load_name(forecast) if shows_load else f"new {measure}"
     title = style.titled(outbreak.region, f"{what}, {'projection (if the trend holds)' if projection else 'forecast'}")
     return style.finish(

@@ -88,7 +88,7 @@ def _what_ifs(outbreak: Outbreak, request: _Request) -> dict[str, Any]:
     for (name, projection), scenario in zip(projections.items(), named.values(), strict=True):
         medians = projection.milestones["median"]
         counts = [
-            None if is_missing(medians[key]) else sentences.about(medians[key])
+            "runs away" if is_missing(medians[key]) else sentences.about(medians[key])
             for key in ("highest_ahead", "active_highest_ahead", "total")
         ]
         rows.append((f"{name}: {scenario}" if scenario else name, *counts))

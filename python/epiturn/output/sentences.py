@@ -29,6 +29,8 @@ def chance(probability: float) -> str:
 
 def _ranged(row: pd.Series, form: Any, beyond: str) -> str:
     low, high = (beyond if is_missing(row[end]) else form(row[end]) for end in ("low", "high"))
+    if high == "unknown":
+        return f"{form(row['median'])} (95% interval {low} or more)"
     return str(form(row["median"])) + ("" if low == high else f" (95% interval {low} to {high})")
 
 
@@ -127,11 +129,11 @@ def effect_sentences(draws: Resample) -> list[str]:
             said.append(f"At {day(date)}, the {row['kind']} is {size}.")
         else:
             change = (
-                "made no clear change"
+                "showed no clear change"
                 if row["low"] <= 0 <= row["high"]
-                else "turned downwards"
+                else "improved"
                 if row["high"] < 0
-                else "turned upwards"
+                else "worsened"
             )
             said.append(
                 f"On {day(date)} the {'trend in ' if row['kind'] != 'jump' else 'level of '}transmission {change}: the {row['kind']} is {size}."

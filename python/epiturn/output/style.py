@@ -31,6 +31,12 @@ SERIES: tuple[tuple[str, Any], ...] = (
     (INK, "-"),
 )
 _WIDE_SCRIPT_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
+# By the unit that ticks step in: years, months, days, then hours and below.
+_TICKS, _FIRST_TICKS, _OFFSETS = (
+    ["%Y", "%b", "%d %b", "", "", ""],
+    ["", "%Y", "%d %b", "%d %b", "", ""],
+    ["", "%Y", "%Y", "%Y", "", ""],
+)
 _rendering = threading.Lock()
 
 
@@ -58,7 +64,11 @@ def _short(value: float, _position: object) -> str:
 def date_axis(axis: Any) -> None:
     locator = matplotlib.dates.AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
     axis.set_major_locator(locator)
-    axis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    axis.set_major_formatter(
+        matplotlib.dates.ConciseDateFormatter(
+            locator, formats=_TICKS, zero_formats=_FIRST_TICKS, offset_formats=_OFFSETS
+        )
+    )  # type: ignore[no-untyped-call]
 
 
 def finish(

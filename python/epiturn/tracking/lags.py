@@ -15,7 +15,8 @@ _MOST_DRAWS = 1000
 
 def cross_correlation(leading: Floats, following: Floats) -> Floats:
     """By lag from 0, for curves in rows. All lags share one normalisation, so that short overlaps cannot win."""
-    leading, following = (rows - rows.mean(axis=-1, keepdims=True) for rows in (leading, following))
+    # Taking off the mean instead of the lowest value would shorten the lag between two whole waves.
+    leading, following = (rows - rows.min(axis=-1, keepdims=True) for rows in (leading, following))
     days = leading.shape[-1]
     products = np.fft.irfft(np.conj(np.fft.rfft(leading, 2 * days)) * np.fft.rfft(following, 2 * days))
     norm = np.sqrt((leading**2).sum(axis=-1, keepdims=True) * (following**2).sum(axis=-1, keepdims=True))

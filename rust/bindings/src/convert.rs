@@ -29,7 +29,11 @@ pub fn checked<T>(build: impl FnOnce() -> Result<T>) -> PyResult<T> {
 /// A copy in row order, so that Python may change the array while the GIL is released.
 pub fn values<D: Dimension>(array: &PyReadonlyArray<f64, D>) -> Result<Vec<f64>> {
     require(array.shape().iter().all(|&side| side <= MAX_INPUT) && array.len() <= MAX_INPUT, "an array is too large")?;
-    require(array.is_aligned(), "arrays must be aligned")?;
+    if !array.is_aligned() {
+        // Arrays that arrive from another process can sit anywhere in a message's buffer.
+        let aligned = array.call_method0("copy").ok().and_then(|copy| copy.extract::<PyReadonlyArray<f64, D>>().ok());
+        return values(&aligned.ok_or_else(|| Error::TooLarge("an array could not be copied".to_owned()))?);
+    }
     let mut copy = table(array.len(), 1)?;
     if !copy.is_empty() {
         copy.iter_mut().zip(array.as_array()).for_each(|(to, from)| *to = *from);

@@ -9,14 +9,14 @@ use crate::lanes::{LANES, Lanes, Path, Vectorised, splat, vectorised};
 use crate::model::Model;
 use crate::noise::{Noise, Purpose, Replicate, stream};
 use crate::schedule::Matrix;
-use crate::solver::Solver;
+use crate::solver::{Solver, Stopping};
 
 /// A fit is a row: its parameters, then its variant, its loss, and 1 if it converged.
 pub const EXTRA_COLUMNS: usize = 3;
 
-const FIT_TOLERANCE: f64 = 1e-14;
+const FIT: Stopping = Stopping { tolerance: 1e-14, iterations: 3000 };
 /// Leaves a replicate's parameters within about 0.0003 standard errors of its optimum.
-const REPLICATE_TOLERANCE: f64 = 1e-9;
+const REFIT: Stopping = Stopping { tolerance: 1e-9, iterations: 500 };
 /// Pieces of work for each thread: enough to even out, few enough to make set-up negligible.
 const PIECES_PER_THREAD: usize = 32;
 
@@ -129,7 +129,7 @@ impl<M: Model> Vectorised for Fit<'_, M> {
             for (index, value) in solver.parameters.iter_mut().enumerate() {
                 *value = Lanes::from_fn(simd, |lane| starts[lane % starts.len()][index]);
             }
-            let solution = solver.minimise(variant, FIT_TOLERANCE, self.control)?;
+            let solution = solver.minimise(variant, FIT, self.control)?;
             let converged = solution.converged.select(splat(simd, 1.0), splat(simd, 0.0));
             for lane in 0..starts.len() {
                 if solution.loss[lane] < best[size + 1] {
@@ -189,7 +189,7 @@ impl<M: Model> Vectorised for Refit<'_, M> {
                     for index in 0..size {
                         solver.parameters[index] = shift[index] + start[index];
                     }
-                    let solution = solver.minimise(variant, REPLICATE_TOLERANCE, control)?;
+                    let solution = solver.minimise(variant, REFIT, control)?;
                     let wins = solution.loss.simd_lt(best[size + 1]) | mask64x4::splat(simd, variant == 0);
                     for index in 0..size {
                         shift[index] = solution.converged.select(solver.parameters[index] - start[index], zero);

@@ -7,9 +7,8 @@ use crate::error::Result;
 use crate::lanes::{Lanes, splat, vectorised};
 use crate::model::{Model, Sample};
 
-const MAX_ITERATIONS: usize = 400;
-const LEAST_DAMPING: f64 = 1e-12;
-const DAMPING_AFTER_FAILURE: f64 = 1e-6;
+const LEAST_DAMPING: f64 = 1e-13;
+const DAMPING_AFTER_FAILURE: f64 = 1e-10;
 /// Keeps the relative stopping rule meaningful when the fit is exact.
 const NEGLIGIBLE_LOSS: f64 = 1e-6;
 
@@ -20,6 +19,13 @@ struct Row {
     end: usize,
     lower: f64,
     upper: f64,
+}
+
+/// A lane has converged once a step promises less than `tolerance` of its loss.
+#[derive(Clone, Copy)]
+pub struct Stopping {
+    pub tolerance: f64,
+    pub iterations: usize,
 }
 
 pub struct Solution<S: Simd> {
@@ -89,9 +95,9 @@ impl<'a, S: Simd, M: Model> Solver<'a, S, M> {
         self.rows.iter().map(|row| -2.0 * self.equations[row.end][0]).collect()
     }
 
-    /// Moves `parameters` to a minimum. A lane stops for good once a step promises less than
-    /// `tolerance` of its loss, so its result does not depend on its neighbours.
-    pub fn minimise(&mut self, variant: usize, tolerance: f64, control: &Control) -> Result<Solution<S>> {
+    /// Moves `parameters` to a minimum. A lane that has converged stops for good, so its result
+    /// does not depend on its neighbours.
+    pub fn minimise(&mut self, variant: usize, stopping: Stopping, control: &Control) -> Result<Solution<S>> {
         let simd = self.simd;
         vectorised!(simd, {
             for (value, row) in self.parameters.iter_mut().zip(&self.rows) {
@@ -99,12 +105,13 @@ impl<'a, S: Simd, M: Model> Solver<'a, S, M> {
             }
             let mut loss = self.evaluate(variant);
             let mut damping = splat(simd, LEAST_DAMPING);
+            let mut escalation = splat(simd, 3.0);
             let mut active = loss.simd_lt(f64::INFINITY);
             let mut converged = mask64x4::splat(simd, false);
-            for _ in 0..MAX_ITERATIONS {
+            for _ in 0..stopping.iterations {
                 control.check()?;
                 let promised = self.propose(damping);
-                converged |= active & promised.simd_le((loss + NEGLIGIBLE_LOSS) * tolerance);
+                converged |= active & promised.simd_le((loss + NEGLIGIBLE_LOSS) * stopping.tolerance);
                 active &= !converged & promised.simd_lt(f64::INFINITY);
                 if !active.any_true() {
                     break;
@@ -115,7 +122,9 @@ impl<'a, S: Simd, M: Model> Solver<'a, S, M> {
                 let better = active & tried.simd_lt(loss);
                 let gain = loss - tried;
                 let eased = gain.simd_gt(promised * 0.6).select((damping * 0.2).max(LEAST_DAMPING), damping);
-                damping = gain.simd_gt(promised * 0.2).select(eased, (damping * 6.0).max(DAMPING_AFTER_FAILURE));
+                let fair = gain.simd_gt(promised * 0.2);
+                damping = fair.select(eased, (damping * escalation).max(DAMPING_AFTER_FAILURE));
+                escalation = fair.select(splat(simd, 3.0), (escalation * 3.0).min(100.0));
                 loss = better.select(tried, loss);
                 for (kept, new) in self.parameters.iter_mut().zip(&self.trial) {
                     *kept = better.select(*new, *kept);
