@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -54,6 +55,12 @@ def logarithm(values: Floats, name: str) -> Floats:
     return np.log(values)
 
 
+@cache
+def _header(columns: tuple[str, ...]) -> pd.Index:
+    """Building an index of strings takes ten times as long as a solve."""
+    return pd.Index(columns)
+
+
 def simulate(
     setup: Setup,
     params: Parameters,
@@ -88,4 +95,4 @@ def simulate(
     index = calendar.index(days - paths.shape[2], days)
     if isinstance(params, pd.DataFrame):
         index = pd.MultiIndex.from_product([params.index, index], names=[params.index.name or "set", index.name])
-    return pd.DataFrame(paths.transpose(0, 2, 1).reshape(-1, len(columns)), index, columns)
+    return pd.DataFrame(paths.transpose(0, 2, 1).reshape(-1, len(columns)), index, _header(tuple(columns)).copy(), copy=False)

@@ -1,6 +1,6 @@
 //! A model bound to a horizon and a scenario, to be run for many parameter sets.
 
-use epiturn_core::noise::Dispersion;
+use epiturn_core::counts::Dispersion;
 use epiturn_core::projection::{self, Counting, project};
 use pyo3::prelude::*;
 

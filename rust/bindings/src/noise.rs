@@ -1,7 +1,8 @@
 //! The ways of making replicate data.
 
+use epiturn_core::counts::Dispersion;
 use epiturn_core::error::{require, require_finite, table};
-use epiturn_core::noise::{self, Dispersion, Purpose, Replicate, Residuals, stream};
+use epiturn_core::noise::{self, Purpose, Replicate, Residuals, stream};
 use epiturn_core::schedule::Matrix;
 use pyo3::prelude::*;
 

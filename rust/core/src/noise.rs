@@ -2,8 +2,8 @@
 
 use rand::{RngExt, SeedableRng, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Distribution, Gamma, Poisson};
 
+use crate::counts::{Count, Dispersion};
 use crate::error::{Result, require, require_finite};
 
 pub type Generator = ChaCha8Rng;
@@ -22,56 +22,6 @@ pub fn stream(seed: u64, purpose: Purpose, replicate: u64) -> Generator {
     let mut generator = Generator::from_seed(key);
     generator.set_stream(replicate);
     generator
-}
-
-/// Counts with variance `mean + scale * mean^power`; a scale of 0 is Poisson.
-#[derive(Clone, Copy, Debug)]
-pub struct Dispersion {
-    scale: f64,
-    power: f64,
-}
-
-impl Dispersion {
-    pub fn new(scale: f64, power: f64) -> Result<Self> {
-        require(scale.is_finite() && scale >= 0.0, "the dispersion must be finite and not negative")?;
-        require((1.0..=2.0).contains(&power), "the dispersion's power must lie between 1 and 2")?;
-        Ok(Self { scale, power })
-    }
-
-    pub fn around(self, mean: f64) -> Count {
-        let spread = self.scale * mean.powf(self.power - 1.0);
-        match Gamma::new(mean / spread, spread) {
-            Ok(gamma) if spread > 1e-12 && mean < LARGEST_COUNT => Count::Mixed(gamma),
-            _ => Count::poisson(mean),
-        }
-    }
-}
-
-/// Above this, counting noise is lost in rounding.
-const LARGEST_COUNT: f64 = 1e15;
-
-pub enum Count {
-    Exact(f64),
-    Poisson(Poisson<f64>),
-    Mixed(Gamma<f64>),
-}
-
-impl Count {
-    fn poisson(mean: f64) -> Self {
-        match Poisson::new(mean) {
-            Ok(poisson) if mean > 1e-12 && mean < LARGEST_COUNT => Self::Poisson(poisson),
-            _ => Self::Exact(mean.round()),
-        }
-    }
-
-    #[inline]
-    pub fn draw(&self, generator: &mut Generator) -> f64 {
-        match self {
-            Self::Exact(value) => *value,
-            Self::Poisson(poisson) => poisson.sample(generator),
-            Self::Mixed(gamma) => Self::poisson(gamma.sample(generator)).draw(generator),
-        }
-    }
 }
 
 /// `max(floor, fitted + scale * residual)`, with residuals moved in blocks within each series.
@@ -126,7 +76,7 @@ impl Noise {
 
     pub fn counts(means: &[f64], dispersion: Dispersion) -> Result<Self> {
         require(means.iter().all(|mean| mean.is_finite() && *mean >= 0.0), "means must be finite and not negative")?;
-        Ok(Self::Counts(means.iter().map(|&mean| dispersion.around(mean)).collect()))
+        Ok(Self::Counts(dispersion.around_each(means)))
     }
 
     pub fn observations(&self) -> usize {
@@ -200,18 +150,6 @@ mod tests {
             assert!(kept >= 7);
             replicate.values.sort_by(f64::total_cmp);
             assert_eq!(replicate.values, residuals);
-        }
-    }
-
-    #[test]
-    fn counts_have_the_stated_mean_and_variance() {
-        for (scale, power, variance) in [(0.0, 1.0, 40.0), (3.0, 1.0, 160.0), (0.1, 2.0, 200.0)] {
-            let count = Dispersion::new(scale, power).unwrap().around(40.0);
-            let mut generator = stream(2, Purpose::Count, 0);
-            let draws: Vec<f64> = (0..40_000).map(|_| count.draw(&mut generator)).collect();
-            let mean = draws.iter().sum::<f64>() / 40_000.0;
-            let spread = draws.iter().map(|draw| (draw - mean).powi(2)).sum::<f64>() / 40_000.0;
-            assert!((mean - 40.0).abs() < 0.3 && (spread / variance - 1.0).abs() < 0.04);
         }
     }
 }

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use crate::control::Control;
+use crate::counts::Dispersion;
 use crate::error::{Result, require, table};
-use crate::noise::{Dispersion, Purpose, stream};
+use crate::noise::{Purpose, stream};
 use crate::schedule::Matrix;
 
 /// Writes one parameter set's series end to end, the daily cases first. It owns its scratch memory.

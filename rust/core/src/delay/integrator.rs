@@ -127,12 +127,17 @@ impl Integrator {
                 let free = rate[stage] * (total - gone[stage]);
                 if depletion == 0.0 { free } else { free * (susceptible - total * depletion) }
             };
-            let k1 = slope(0, total);
-            let k2 = slope(1, total + 0.5 * length * k1);
-            let k3 = slope(1, total + 0.5 * length * k2);
-            let k4 = slope(2, total + length * k3);
-            let next = total + length / 6.0 * (k1 + 2.0 * (k2 + k3) + k4);
-            self.pieces.push(Piece { start: times[0], length, ends: [total, next], slopes: [k1, slope(2, next)] });
+            let next = if depletion == 0.0 {
+                // The step is linear in the active cases. Its two coefficients do not wait for the
+                // step before, so the processor can work on several steps at once.
+                let per_case = runge_kutta(length, |stage, added| rate[stage] * (1.0 + added));
+                let from_removals = runge_kutta(length, |stage, added| rate[stage] * (gone[0] - gone[stage] + added));
+                total + from_removals + per_case * (total - gone[0])
+            } else {
+                total + runge_kutta(length, |stage, added| slope(stage, total + added))
+            };
+            let slopes = [slope(0, total), slope(2, next)];
+            self.pieces.push(Piece { start: times[0], length, ends: [total, next], slopes });
             total = next;
         }
     }
@@ -151,6 +156,16 @@ impl Integrator {
             [total, active, 1.0 - (self.initial + total) / self.settings.population]
         })
     }
+}
+
+/// What one classical step adds. `slope` takes the stage time's index and what has been added so far.
+#[inline(always)]
+fn runge_kutta(length: f64, slope: impl Fn(usize, f64) -> f64) -> f64 {
+    let k1 = slope(0, 0.0);
+    let k2 = slope(1, 0.5 * length * k1);
+    let k3 = slope(1, 0.5 * length * k2);
+    let k4 = slope(2, length * k3);
+    length * (1.0 / 6.0) * (k1 + 2.0 * (k2 + k3) + k4)
 }
 
 fn stage_times(mesh: &[f64], delay: f64, horizon: f64) -> impl Iterator<Item = [f64; 3]> {

@@ -159,9 +159,10 @@ impl Growth {
                 let (mut fisher, mut score, mut own_deviance) = ([[zero; N]; N], [zero; N], zero);
                 let observed;
                 (observed, counts) = counts.split_at(spans.count());
-                for (mean, &count) in scratch.means.as_chunks::<N>().0.iter().zip(observed) {
+                let ratios = &mut scratch.increments[..observed.len()];
+                for ((mean, &count), ratio) in scratch.means.as_chunks::<N>().0.iter().zip(observed).zip(&mut *ratios) {
                     let (inverse, residual) = (one / (mean[0] + MEAN_GUARD), count - mean[0]);
-                    own_deviance += count.mul_sub(ln(simd, count.mul_add(inverse, 1e-300)), residual);
+                    *ratio = count.mul_add(inverse, 1e-300);
                     for j in 0..N {
                         let relative = if j == 0 { one } else { mean[j] * inverse };
                         score[j] = relative.mul_add(residual, score[j]);
@@ -170,6 +171,11 @@ impl Growth {
                         }
                     }
                 }
+                // A loop of its own lets the processor overlap the logarithms' long chains.
+                for (&ratio, &count) in ratios.iter().zip(observed) {
+                    own_deviance = count.mul_add(ln(simd, ratio), own_deviance);
+                }
+                own_deviance -= score[0];
                 let weight = sample.weights[region];
                 deviance = own_deviance.mul_add(weight * 2.0, deviance);
                 for j in 0..N {
