@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import os
 
+import epiturn as et
 import numba
 import numpy as np
 from common import DATA, best_time, show
-from scipy.optimize import least_squares
-
-import epiturn as et
 from epiturn import _core
 from epiturn.data.counts import Floats
 from epiturn.models.noise import Dispersion, noise_for
+from scipy.optimize import least_squares
 
 GRID = range(1, 22)
 OURS, THEIRS = 40_000, 100

@@ -6,14 +6,13 @@ import contextlib
 import tempfile
 import warnings
 
+import epiturn as et
 import numpy as np
 import pandas as pd
 from common import best_time, show
-from jitcdde import jitcdde, t, y
-
-import epiturn as et
 from epiturn.data.calendar import Calendar
 from epiturn.data.counts import Floats
+from jitcdde import jitcdde, t, y
 
 A0, A1, DELAY, DAYS = 0.3, -0.003, 15.0, 100
 CHECKED = {10: 17.28778184, 30: 1875.280086, 60: 164824.2738, 80: 447909.0332}
@@ -51,7 +50,10 @@ def main() -> None:
     times["simulate, a batch of 1,000"] = best_time(lambda: model.simulate(batch, DAYS, threads=1)) / 1000
     times["simulate, one set, as a DataFrame"] = best_time(lambda: model.simulate({"a0": A0, "a1": A1}, DAYS), 50)
     for name, ours in times.items():
-        detail = f"{ours * 1e6:.0f} us (error {accuracy:.0e}) against {baseline * 1e6:.0f} us (error {error(theirs(tolerance)):.0e})"
+        detail = (
+            f"{ours * 1e6:.0f} us (error {accuracy:.0e}) against {baseline * 1e6:.0f} "
+            f"us (error {error(theirs(tolerance)):.0e})"
+        )
         show(f"delay integrator, {name}", f"{baseline / ours:.1f}x", detail)
 
 

@@ -5,15 +5,14 @@ from __future__ import annotations
 import warnings
 from functools import partial
 
+import epiturn as et
 import numpy as np
 import pandas as pd
 from common import DATA, best_time, show
-from scipy.optimize import minimize
-from scipy.special import xlogy
-
-import epiturn as et
 from epiturn import _core
 from epiturn.data.counts import Floats
+from scipy.optimize import minimize
+from scipy.special import xlogy
 
 OPTIMISERS = ("BFGS", "L-BFGS-B", "SLSQP", "TNC", "CG", "Newton-CG")
 THEIRS = 40

@@ -5,11 +5,10 @@ from __future__ import annotations
 import tempfile
 from pathlib import Path
 
+import epiturn as et
 import numpy as np
 import pandas as pd
 from common import best_time, show
-
-import epiturn as et
 
 COUNTIES, DAYS = 3300, 1150
 

@@ -47,9 +47,8 @@ def main() -> None:
     }.items():
         show(name, f"{best_time(lambda: python(*arguments), 9) / pandas:.2f}x", "of import pandas")  # noqa: B023
 
-    from reading import counties
-
     import epiturn as et
+    from reading import counties
 
     for name, regions in {
         "JHU countries": et.read_regions(DATA / "jhu"),

@@ -3,11 +3,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import epiturn as et
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, Phase, settings
-
-import epiturn as et
 
 ROOT = Path(__file__).resolve().parents[1]
 

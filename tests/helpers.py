@@ -1,9 +1,8 @@
 import warnings
 
+import epiturn as et
 import numpy as np
 import pandas as pd
-
-import epiturn as et
 from epiturn.data.counts import Counts
 
 

@@ -4,11 +4,10 @@ import contextlib
 
 import numpy as np
 import pytest
+from epiturn import _core
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
-
-from epiturn import _core
 
 SURVIVAL, BASIS = np.array([1, 0.6, 0.3, 0.0]), np.column_stack([np.ones(12), np.arange(12.0)])
 SPANS, CHANGES = np.column_stack([np.arange(8.0), np.arange(1.0, 9)]), np.tile([0, np.nan, np.nan], (12, 1))

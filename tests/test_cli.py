@@ -1,12 +1,11 @@
 import io
 import json
 
+import epiturn as et
 import pandas as pd
 import pytest
-from helpers import wave
-
-import epiturn as et
 from epiturn.output import files
+from helpers import wave
 
 
 def strict(text):

@@ -1,16 +1,15 @@
 import pickle
 
+import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.stats
+from epiturn.models.noise import Dispersion, noise_for
 from helpers import outbreak_of
 from numpy.testing import assert_allclose
 from pandas import Timestamp
 from pytest import approx
-
-import epiturn as et
-from epiturn.models.noise import Dispersion, noise_for
 
 TRUTH = {"t0": 15, "a0": 0.5, "a1": -0.002, "a2": -0.012}
 

@@ -1,3 +1,4 @@
+import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,8 +7,6 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from scipy.integrate import simpson
 from scipy.optimize import brentq
-
-import epiturn as et
 
 PARAMS = {"a0": 0.3, "a1": -0.003}
 MODEL = et.DelayModel(recovery_days=15)

@@ -3,20 +3,19 @@ import pickle
 import subprocess
 import sys
 
+import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
 from conftest import ROOT
+from epiturn.forecasting import scores
+from epiturn.forecasting.trend import shipped_constants
+from epiturn.results.estimate import LEVELS
 from helpers import outbreak_of, wave
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from pytest import approx
-
-import epiturn as et
-from epiturn.forecasting import scores
-from epiturn.forecasting.trend import shipped_constants
-from epiturn.results.estimate import LEVELS
 
 
 def weekly_medians(forecast):

@@ -1,3 +1,4 @@
+import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,8 +6,6 @@ from helpers import outbreak_of
 from numpy.testing import assert_allclose
 from pandas import Timestamp
 from pytest import approx
-
-import epiturn as et
 
 PLAIN = et.GrowthModel(infectious_days=7, knots=[])
 BETA, ETA = np.array([2.0, 0.5]), 0.92

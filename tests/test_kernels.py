@@ -1,13 +1,8 @@
 """Each Rust kernel against its NumPy twin."""
 
+import epiturn as et
 import numpy as np
 import pytest
-from helpers import central_differences, random_spans
-from hypothesis import assume, given
-from hypothesis import strategies as st
-from numpy.testing import assert_allclose
-
-import epiturn as et
 from epiturn import _core
 from epiturn.data.counts import Counts
 from epiturn.distributions import survival
@@ -16,6 +11,10 @@ from epiturn.models.delay_setup import DelaySetup
 from epiturn.models.growth_setup import Eta, GrowthSetup
 from epiturn.models.knots import Rate
 from epiturn.reference import convolution, delay, fitting, growth
+from helpers import central_differences, random_spans
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
 
 seeds = st.integers(0, 2**32)
 onsets = st.one_of(

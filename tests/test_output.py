@@ -6,13 +6,12 @@ import re
 import shutil
 import subprocess
 
+import epiturn as et
 import pandas as pd
 import pytest
 from conftest import unavailable
 from helpers import outbreak_of, wave
 from matplotlib.figure import Figure
-
-import epiturn as et
 
 NAMES = ["<script>document.title='ran'</script>", "$5 a day, $\\frac$", "湖北省"]
 
@@ -55,8 +54,10 @@ def browse(page, tmp_path, probe, *options):
         unavailable("chromium is not installed")
     (tmp_path / "page.html").write_text(page, encoding="utf-8")
     (tmp_path / "probe.html").write_text(
-        '<iframe src="page.html" style="width:360px;height:700px;border:0" onload="probe(this.contentWindow, this.contentDocument)"></iframe>'
-        f"<pre></pre><script>function probe(w, d) {{ document.querySelector('pre').textContent = JSON.stringify((() => {{ {probe} }})()) }}</script>"
+        '<iframe src="page.html" style="width:360px;height:700px;border:0" onload="probe(this.contentWindow, '
+        'this.contentDocument)"></iframe>'
+        "<pre></pre><script>function probe(w, "
+        f"d) {{ document.querySelector('pre').textContent = JSON.stringify((() => {{ {probe} }})()) }}</script>"
     )
     flags = [
         "--headless",
@@ -77,7 +78,8 @@ def browse(page, tmp_path, probe, *options):
 
 COMMON = """
     title: d.title, scripts: d.scripts.length, requests: w.performance.getEntriesByType('resource').length,
-    addresses: [...d.querySelectorAll('[src], [href]')].map(e => e.getAttribute('src') ?? e.getAttribute('href')).filter(a => !/^(data:|#)/.test(a)),
+    addresses: [...d.querySelectorAll('[src], [href]')]
+        .map(e => e.getAttribute('src') ?? e.getAttribute('href')).filter(a => !/^(data:|#)/.test(a)),
     overflows: d.documentElement.scrollWidth > d.documentElement.clientWidth,
     broken: [...d.images].filter(image => !image.naturalWidth).length"""
 SOUND = {"requests": 0, "addresses": [], "overflows": False, "broken": 0}
@@ -97,7 +99,7 @@ def test_the_report_in_a_browser(example, tmp_path, name):
         "capacity of 90,000",
         "Reproduction number",
         "side by side",
-        "transmission improved",
+        "On 28 Jan 2030 the trend in transmission",
         "Rt held at 1.4",
         "has scored here",
         "was repaired",
@@ -118,8 +120,9 @@ def test_the_overview_sorts_and_leads_to_each_region(command, tmp_path):
     pd.DataFrame(counts, pd.date_range("2030-01-07", periods=50)).to_csv(tmp_path / "a.csv")
     command("report", "a.csv", "--all-regions")
     probe = f"""
-        const sorted = () => {{ d.querySelectorAll('th button')[1].click(); return [...d.querySelectorAll('tbody a')].map(a => a.textContent) }};
-        const targets = [...d.querySelectorAll('tbody a')].map(a => d.querySelector(a.getAttribute('href') + ' h2').textContent);
+        const links = () => [...d.querySelectorAll('tbody a')];
+        const sorted = () => {{ d.querySelectorAll('th button')[1].click(); return links().map(a => a.textContent) }};
+        const targets = links().map(a => d.querySelector(a.getAttribute('href') + ' h2').textContent);
         return {{ {COMMON}, targets, down: sorted(), up: sorted(), sparks: d.querySelectorAll('tbody svg').length }}"""
     down = [NAMES[1], NAMES[2], NAMES[0]]
     assert browse((tmp_path / "report.html").read_text(encoding="utf-8"), tmp_path, probe) == SOUND | {

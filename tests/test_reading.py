@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 
+import epiturn as et
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -11,8 +12,6 @@ import pytest
 from helpers import wave
 from hypothesis import given
 from hypothesis import strategies as st
-
-import epiturn as et
 
 DATES = pd.date_range("2030-01-07", periods=40)
 CASES = wave(40, 2500, 22, 9).astype(int)
@@ -46,7 +45,10 @@ RESAVINGS = {
     "spaces": CSV.replace(",", " , "),
     "quoted": TIDY.to_csv(index=False, quoting=1),
     "row numbers": TIDY.to_csv(),
-    "title and notes": f"Weekly bulletin, 2030\nUpdated,2030-02-20\n,,,\n{CSV}\nTotal,,{CASES.sum()},\nSource: the ministry, which notes that, as ever, data are late\n",
+    "title and notes": (
+        f"Weekly bulletin, 2030\nUpdated,2030-02-20\n,,,\n{CSV}\nTotal,,{CASES.sum()},\nSource: the ministry, "
+        "which notes that, as ever, data are late\n"
+    ),
     "separator line": "sep=;\n" + TIDY.to_csv(index=False, sep=";"),
     "shuffled": TIDY.sample(frac=1, random_state=0).to_csv(index=False),
     "copied rows": pd.concat([TIDY, TIDY[5:9]]).to_csv(index=False),
@@ -198,7 +200,7 @@ def test_names_and_codes_are_kept_as_text():
 
 def test_namesakes_are_never_added_together():
     frame = pd.concat([places(North=1, South=2), places(North=4, East=5, West=6).assign(country="Erewhon")])
-    with pytest.raises(et.DataError, match="several regions called 'North'.*'North, Utopia'"):
+    with pytest.raises(et.DataError, match=r"several regions called 'North'.*'North, Utopia'"):
         et.read(frame, "North")
     assert et.read(frame, "North, Erewhon").reported["cases"].sum() == 4 * CASES.sum()
     assert list(et.read_regions(frame, by="country")) == ["Utopia", "Erewhon"]

@@ -1,3 +1,4 @@
+import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,8 +6,6 @@ from helpers import dates_of, outbreak_of, wave
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-
-import epiturn as et
 
 
 def reported_on(values, days, between=0.0):

@@ -12,15 +12,14 @@ import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import epiturn as et
 import pandas as pd
 import pytest
 from conftest import unavailable
-from helpers import outbreak_of, wave
-from numpy.testing import assert_allclose
-
-import epiturn as et
 from epiturn import execution
 from epiturn.models import projection
+from helpers import outbreak_of, wave
+from numpy.testing import assert_allclose
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and fork")
 
@@ -205,7 +204,10 @@ def test_a_stopped_command_resumes(command, tmp_path, how):
 
 @posix_only
 def test_ctrl_c_stops_work_that_would_take_hours():
-    script = "import epiturn as et; fit = et.DelayModel().fit(et.example()); fit.resample(1); print(flush=True); fit.resample(10_000_000)"
+    script = (
+        "import epiturn as et; fit = et.DelayModel().fit(et.example()); fit.resample(1); print(flush=True); "
+        "fit.resample(10_000_000)"
+    )
     with start("-c", script) as process:
         process.stdout.readline()
         time.sleep(0.5)
@@ -243,7 +245,10 @@ def test_importing_and_help_load_neither_matplotlib_nor_scipy(code):
 def test_the_same_build_runs_on_a_processor_without_avx(example_fit):
     if not shutil.which("qemu-x86_64"):
         unavailable("qemu-x86_64 (Debian's qemu-user) is not installed")
-    code = "import epiturn as et; from epiturn import _core; fit = et.ConvolutionModel(knots=['2030-01-28'], t0=range(15, 22)).fit(et.example()); print(_core.simd_paths()[0], fit.resample(8).loss.sum())"
+    code = (
+        "import epiturn as et; from epiturn import _core; fit = et.ConvolutionModel(knots=['2030-01-28'], "
+        "t0=range(15, 22)).fit(et.example()); print(_core.simd_paths()[0], fit.resample(8).loss.sum())"
+    )
     path, loss = subprocess.run(
         ["qemu-x86_64", "-cpu", "Nehalem", sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()

@@ -6,11 +6,10 @@ import io
 import threading
 import zipfile
 
+import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
-
-import epiturn as et
 from epiturn.data import limits
 
 CSV = b"date,new cases\n2030-01-01,5\n2030-01-02,3\n"

@@ -1,16 +1,15 @@
 import json
 
+import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
+from epiturn.distributions import generation_weights
+from epiturn.tracking.lags import cross_correlation
 from helpers import outbreak_of, wave
 from numpy.testing import assert_allclose
 from pandas import Timedelta, Timestamp
 from pytest import approx
-
-import epiturn as et
-from epiturn.distributions import generation_weights
-from epiturn.tracking.lags import cross_correlation
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ class Exponential:
         require_whole("maximum", self.maximum, 2, MAX_LAG)
 
     def cdf(self, days: Floats) -> Floats:
-        return np.expm1(-np.clip(days, 0, self.maximum) / self.mean) / np.expm1(-self.maximum / self.mean)
+        return np.expm1(-np.clip(days, 0, self.maximum) / self.mean) / math.expm1(-self.maximum / self.mean)
 
 
 def frozen(delay: Delay) -> Delay:

@@ -23,7 +23,7 @@ def example() -> Outbreak:
 
     def after(days: int, share: float) -> np.ndarray:
         spread = np.concatenate([np.zeros(days - 3), np.full(7, share / 7)])
-        return np.diff(np.floor(np.cumsum(np.convolve(expected, spread)[:_DAYS])), prepend=0)
+        return np.asarray(np.diff(np.floor(np.cumsum(np.convolve(expected, spread)[:_DAYS])), prepend=0))
 
     counts = {
         "cases": np.round(run["counts"] * _BY_WEEKDAY[days.day_of_week]),

@@ -87,7 +87,9 @@ Scenarios = Annotated[
     list[str] | None,
     Option(
         metavar="[DATE:]NAME=VALUE",
-        help="A what-if, such as 2020-04-10:slope_factor=0.5 or rt=1.3. Names: slope_factor, rate, rt, infectious_days.",
+        help=(
+            "A what-if, such as 2020-04-10:slope_factor=0.5 or rt=1.3. Names: slope_factor, rate, rt, infectious_days."
+        ),
     ),
 ]
 

@@ -42,7 +42,10 @@ def wants_many(source: Source) -> bool:
 def load_many(source: Source, reading: Reading) -> Mapping[str, Outbreak]:
     if not source.region and (source.all_regions or wants_many(source)):
         return read_regions(source.files, **dataclasses.asdict(reading)).between(source.start, source.until)
-    names: Sequence[str | None] = source.region or [None]
+    # Under an ASCII locale, the bytes of a name arrive undecoded.
+    names: list[str | None] = [
+        name.encode(errors="surrogateescape").decode(errors="replace") for name in source.region or []
+    ] or [None]
     dataset = Dataset(source.files, ReadOptions(**dataclasses.asdict(reading)), names[0])
     outbreaks = [dataset.outbreak(dataset.main.select(name)).between(source.start, source.until) for name in names]
     return {str(outbreak.region): outbreak for outbreak in outbreaks}
@@ -164,7 +167,10 @@ def run_many(
     else:
         caveat = "" if task in ("forecast", "backtest") else " Estimates hold only if the trend does."
         reasons = [f"{name}: {message}" for name, message in table.loc[~usable, "message"].items()]
-        heading = f"{usable.sum():,} of {len(table):,} regions analysed.{caveat} --out or --json gives every column, with intervals."
+        heading = (
+            f"{usable.sum():,} of {len(table):,} regions analysed.{caveat} --out or --json gives every column, "
+            "with intervals."
+        )
         print(
             text.page(
                 text.paragraphs([heading]),

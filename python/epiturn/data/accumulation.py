@@ -50,14 +50,18 @@ def looks_cumulative(values: Matrix) -> bool | None:
         return True
     if falls >= 3 and falls >= 0.1 * changes:
         return False
-    return True if falls <= 0.01 * changes and steps >= 28 and _has_slowed(change) else None
+    return True if falls <= 0.01 * changes and steps >= 21 and _rises_like_totals(change) else None
 
 
-def _has_slowed(change: Matrix) -> bool:
-    """Rises that are ragged and have shrunk would make new counts dip at times; only totals never do."""
-    steps = np.nansum(change, axis=0)[1:]
-    ragged = np.abs(np.diff(steps, 2)).sum() > 0.2 * steps.sum()
-    return bool(ragged and steps[-7:].sum() < 0.5 * np.convolve(steps, np.ones(7)).max())
+def _rises_like_totals(change: Matrix) -> bool:
+    """Whether the rises are as ragged as counts are, and either have shrunk or go on in many series.
+
+    New counts like that would dip at times. A smooth curve, simulated or averaged, proves nothing.
+    """
+    rises = np.nansum(change, axis=0)[1:]
+    ragged = np.abs(np.diff(rises, 3)).mean() > max(4, np.sqrt(np.abs(rises)).mean())
+    shrunk = rises[-7:].sum() < 0.6 * np.convolve(rises, np.ones(7)).max()
+    return bool(ragged and (shrunk or (np.nansum(change, axis=1) > 0).sum() >= 5))
 
 
 def named_cumulative(name: str) -> bool | None:

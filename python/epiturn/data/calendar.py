@@ -25,6 +25,11 @@ def show(label: object) -> str:
     return f"day {label:.0f}" if isinstance(label, numbers.Real) else str(label)
 
 
+def _timestamp(minutes: int) -> pd.Timestamp:
+    """In microseconds, since pandas' usual nanoseconds reach back only to 1677."""
+    return pd.Timestamp(np.datetime64(minutes * 60_000_000, "us"))
+
+
 @dataclass(frozen=True)
 class Calendar:
     """Position 0 is `origin`: days since 1970 if `dated`, otherwise a day number."""
@@ -43,12 +48,12 @@ class Calendar:
 
     def label(self, position: int) -> Label:
         day = self.origin + int(position)
-        return pd.Timestamp(np.datetime64(day, "D").astype("M8[us]")) if self.dated else day
+        return _timestamp(1440 * day) if self.dated else day
 
     def moment(self, position: float) -> pd.Timestamp | float:
         """A position that need not be whole, to the minute."""
         day = self.origin + float(position)
-        return pd.Timestamp(np.datetime64(round(day * 1440), "m").astype("M8[us]")) if self.dated else day
+        return _timestamp(round(1440 * day)) if self.dated else day
 
     def index(self, start: int, stop: int) -> pd.Index:
         days = np.arange(self.origin + start, self.origin + stop)

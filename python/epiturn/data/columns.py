@@ -73,7 +73,10 @@ def _one_of(
         if kinds[0] != kinds[1]:
             totals = kinds.index(True) if True in kinds else kinds.index(None)
             chosen = candidates[1 - totals if options.cumulative is False else totals]
-            message = f"{table.names[chosen]!r} was read, not {names[1 - candidates.index(chosen)]!r}; {measure}= changes that."
+            message = (
+                f"{table.names[chosen]!r} was read, not {names[1 - candidates.index(chosen)]!r}; "
+                f"{measure}= changes that."
+            )
             table.findings.append(decided(message, measure))
             return chosen
     if len(candidates) > 1:

@@ -43,6 +43,15 @@ class Hierarchy:
         self.levels = sorted(
             panel.levels, key=lambda level: (level.stratum, "" in level.labels, len(set(level.labels)), _is_code(level))
         )
+        if (
+            self.levels
+            and panel.values
+            and any(not any(labels) for labels in zip(*(level.labels for level in self.levels), strict=True))
+        ):
+            message = (
+                f"Some rows of {panel.origin} have counts but name no region. They belong to none; fill in their names."
+            )
+            panel.findings.append(Finding("unnamed_rows", message))
         self.by = next((level for level in self.levels if by is not None and fold(level.name) == fold(str(by))), None)
 
     @cached_property
@@ -147,7 +156,8 @@ class Hierarchy:
             return found
         if not self.levels:
             raise DataError(
-                f"{origin} has no column of regions in which to find {region!r}. Name it with by= (--by), or leave the region out."
+                f"{origin} has no column of regions in which to find {region!r}. Name it with by= (--by), "
+                "or leave the region out."
             )
         names = [label for level in ([self.by] if self.by else self.levels) for label in level.labels if label]
         hint = suggestions(str(region), names) or f" Its regions are {listing(self.regions)}."

@@ -75,7 +75,8 @@ def _decimal_mark(table: Table, texts: set[str]) -> str:
             votes.setdefault(last, text)
     if len(votes) == 2:
         raise DataError(
-            f"{table.origin} writes numbers in two ways, such as {votes['.']!r} and {votes[',']!r}. Use one way throughout."
+            f"{table.origin} writes numbers in two ways, such as {votes['.']!r} and {votes[',']!r}. "
+            "Use one way throughout."
         )
     if votes:
         return next(iter(votes))
@@ -106,7 +107,14 @@ def parse_counts(table: Table, columns: Sequence[int], decimal: str | None) -> l
     textual = [column for column in columns if table.columns[column].dtype.kind not in "iuf"]
     cells = {cell for column in textual for cell in table.distinct(column)[1] if isinstance(cell, str)}
     tidied = {cell: cell if cell.isascii() and cell.isdigit() else _tidy(cell) for cell in cells}
-    decimal = decimal or _decimal_mark(table, set(tidied.values()))
+    # A spreadsheet keeps small numbers as numbers and marked ones as text.
+    typed = [
+        text_of(cell)
+        for column in textual
+        for cell in table.distinct(column)[1][:200]
+        if isinstance(cell, float | int) and cell % 1 == 0
+    ]
+    decimal = decimal or _decimal_mark(table, {*tidied.values(), *typed})
     values = {cell: _number(text, decimal) for cell, text in tidied.items()}
 
     def parse(column: int) -> NDArray[np.float64]:

@@ -177,7 +177,8 @@ class Outbreak:
             raise DataError(f"{where}: no {measure} are reported. Name their column with {measure}= (--{measure}).")
         if len(counts) < least:
             raise DataError(
-                f"{where}: too short. {purpose} needs at least {least} usable reports of {measure}; there are {len(counts)}."
+                f"{where}: too short. {purpose} needs at least {least} usable reports of {measure}; "
+                f"there are {len(counts)}."
             )
         if not counts.value.any():
             raise DataError(f"{where}: all counts are zero. {purpose} needs some days with {measure}.")
@@ -190,9 +191,12 @@ class Outbreak:
             return None
         due = history.running_total("cases")[-29]
         recovered = self._total("recovered")
-        if due < 50 or recovered >= 0.35 * (due - self._total("deaths")) and recovered >= 0.5 * self._total("deaths"):
+        if due < 50 or (recovered >= 0.35 * (due - self._total("deaths")) and recovered >= 0.5 * self._total("deaths")):
             return None
-        return f"Only {recovered:,.0f} recoveries are reported for the {due:,.0f} cases older than four weeks, far too few to use."
+        return (
+            f"Only {recovered:,.0f} recoveries are reported for the {due:,.0f} cases older than four weeks, "
+            "far too few to use."
+        )
 
 
 def require_outbreak(outbreak: object) -> Outbreak:

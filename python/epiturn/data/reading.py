@@ -14,7 +14,8 @@ from epiturn.data import repairs, sources
 from epiturn.data.calendar import Calendar, When
 from epiturn.data.findings import Finding
 from epiturn.data.hierarchy import Hierarchy, Selection
-from epiturn.data.layouts import population_panel, to_panel
+from epiturn.data.labels import population_panel
+from epiturn.data.layouts import to_panel
 from epiturn.data.options import ReadOptions
 from epiturn.data.outbreak import History, Outbreak, require_outbreak
 from epiturn.data.panel import Panel
@@ -219,7 +220,7 @@ def read(
 
 
 def read_regions(source: Any, **options: Any) -> Regions:
-    """Read every region, as a mapping from name to `Outbreak`. It also has `between`. The keywords are those of `read`."""
+    """Read every region, as a mapping from name to `Outbreak` that also has `between`. Keywords are as in `read`."""
     dataset = Dataset(source, ReadOptions(**options))
     if not dataset.main.regions:
         raise DataError(f"{dataset.main.panel.origin} has no column of regions. Name it with by= (--by).")

@@ -228,7 +228,10 @@ def repair(reported: Floats, cumulative: bool, complete: bool = False) -> Repair
         "carried_in": "The first total, {:,.0f}, was carried in and is not one day's count.",
         "dump": "A report of {:,.0f} looks like a backlog. " + kept,
         "revision": "A downward revision took back {:,.0f}. " + kept,
-        "break": "The total fell by {:,.0f} and stayed down: it restarted, or the region was split. Consider starting after this break.",
+        "break": (
+            "The total fell by {:,.0f} and stayed down: it restarted, or the region was split. "
+            "Consider starting after this break."
+        ),
     }
     for at in np.flatnonzero(~result.usable):
         if (kind := result.set_aside[at]) in messages:

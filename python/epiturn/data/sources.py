@@ -212,7 +212,7 @@ def _from_memory(source: Any) -> pd.DataFrame:
     try:
         if isinstance(source, Mapping):
             return pd.DataFrame(dict(source))
-        values = np.ma.filled(np.ma.asarray(source, dtype=float), np.nan)
+        values: np.ndarray = np.ma.filled(np.ma.asarray(source, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
         raise DataError(f"Cannot read a {type(source).__name__} ({error}). Give a path, a frame or numbers.") from None
     if values.ndim != 1:

@@ -190,7 +190,7 @@ def from_rows(origin: str, rows: Sequence[Sequence[object]]) -> Table:
 
 def from_frame(origin: str, frame: pd.DataFrame) -> Table:
     header: list[object] = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
-    columns = [column for _, column in frame.items()]  # noqa: PERF102
+    columns = [column for _, column in frame.items()]
     for level in reversed(range(frame.index.nlevels)):
         index = frame.index.get_level_values(level)
         # Unnamed row numbers say nothing.

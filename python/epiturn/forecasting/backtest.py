@@ -157,7 +157,8 @@ def backtest(
     refused = [result for result in results.values() if isinstance(result, str)]
     if not rows:
         raise DataError(
-            f"Too short: a backtest needs {_LEAST_HISTORY} days with at least {_LEAST_CASES} {target}, and a week after them."
+            f"Too short: a backtest needs {_LEAST_HISTORY} days with at least {_LEAST_CASES} {target}, "
+            "and a week after them."
         )
     notes = [f"{len(refused)} origins had too little data for a forecast."] if refused else []
     notes += [f"{unscored} weeks with no report or a negative total were not scored."] if unscored else []

@@ -78,7 +78,8 @@ def forecast_with(
     notes = []
     if (silence := len(outbreak) - counts.end) > max(7, 2 * counts.length[-5:].max()):
         notes.append(
-            f"There has been no usable report of {measure} for {silence} days; the forecast runs on from {show(outbreak._calendar.label(counts.end - 1))}."
+            f"There has been no usable report of {measure} for {silence} days; "
+            f"the forecast runs on from {show(outbreak._calendar.label(counts.end - 1))}."
         )
     if (tested := round(7 * WEEKS_AHEAD * stretch)) < days:
         notes.append(

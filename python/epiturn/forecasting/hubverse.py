@@ -60,12 +60,14 @@ def to_hubverse(
     def week_ending(day: int) -> Floats:
         if day >= known + forecast.days:
             raise DataError(
-                f"The week to {show(calendar.label(day))} lies past the forecast. Forecast at least {day - known + 1} days."
+                f"The week to {show(calendar.label(day))} lies past the forecast. "
+                f"Forecast at least {day - known + 1} days."
             )
         if day + outbreak._skip < 0:
             raise DataError(f"The week to {show(calendar.label(day))} lies before the data. Choose later weeks.")
         so_far = np.nansum(reported[max(day + outbreak._skip - 6, 0) : day + outbreak._skip + 1])
-        return np.maximum(so_far + paths[:, max(day - 6 - known, 0) : max(day + 1 - known, 0)].sum(axis=1), 0)
+        to_come: Floats = paths[:, max(day - 6 - known, 0) : max(day + 1 - known, 0)].sum(axis=1)
+        return np.maximum(float(so_far) + to_come, 0)
 
     reference = (
         known + (_SATURDAY - calendar.origin - known) % 7

@@ -109,7 +109,7 @@ class SamplePaths:
         )
 
     def _rt(self, drawn: _Drawn) -> Floats:
-        """From today to the horizon: each path's growth over the week around each day, through the Euler-Lotka equation."""
+        """From today on: each path's growth over the week around each day, through the Euler-Lotka equation."""
         times = drawn.state.times(len(self.outbreak) + self.days)
         times = np.concatenate([[times[0] - 1 / drawn.state.stretch], times])[-self.days - 1 :]
         later = np.minimum(times + 3.5, 7 * drawn.changes.shape[1])
@@ -117,7 +117,8 @@ class SamplePaths:
             7 * drawn.state.stretch
         )
         weights, grid = generation_weights(self.generation_time), np.linspace(-1, 1, 2001)
-        return np.interp(growth, grid, 1 / (np.exp(-np.outer(grid, np.arange(len(weights)))) * weights).sum(axis=1))
+        rt = 1 / (np.exp(-np.outer(grid, np.arange(len(weights)))) * weights).sum(axis=1)
+        return np.asarray(np.interp(growth, grid, rt))
 
     def digest(self) -> Digest:
         drawn, outbreak = self._main, self.outbreak

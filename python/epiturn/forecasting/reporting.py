@@ -20,7 +20,7 @@ _LONGEST_CATCH_UP = 28
 def _by_weekday(values: Floats, end: int, fade: float = _FADE) -> Floats:
     """Faded sums of values that end before position `end`, by position modulo 7."""
     age = np.arange(len(values))[::-1]
-    return np.bincount((end - 1 - age) % 7, values * fade ** (age // 7), minlength=7)
+    return np.bincount((end - 1 - age) % 7, values * fade ** (age // 7), minlength=7).astype(float)
 
 
 def weekday_factors(daily: Floats) -> Floats:

@@ -36,7 +36,7 @@ class State:
         if self.stretch == 1:
             return level
         edges = len(level) - self.stretch * np.arange(max(int(len(level) / self.stretch), 1), -1, -1)
-        return np.diff(np.interp(edges, np.arange(len(level) + 1), np.concatenate([[0], np.cumsum(level)])))
+        return np.asarray(np.diff(np.interp(edges, np.arange(len(level) + 1), np.append(0, np.cumsum(level)))))
 
     @cached_property
     def signals(self) -> Signals:

@@ -40,7 +40,7 @@ def shipped_constants() -> dict[str, Any]:
 
 
 def _combine(values: Mapping[str, float], table: Mapping[str, Sequence[float]]) -> Floats:
-    return np.array([values[name] for name in table]) @ np.array(list(table.values()))
+    return np.asarray(np.array([values[name] for name in table]) @ np.array(list(table.values())))
 
 
 @dataclass(frozen=True, eq=False)

@@ -82,7 +82,8 @@ class ConvolutionSetup(Setup):
         best = self.t0[int(losses.argmin())]
         if best == max(self.t0) or best == min(self.t0) > 1:
             notes.append(
-                f"t0 = {best} is at the edge of its grid ({min(self.t0)} to {max(self.t0)}); a wider grid may fit better."
+                f"t0 = {best} is at the edge of its grid ({min(self.t0)} to {max(self.t0)}); "
+                "a wider grid may fit better."
             )
         # The values that an F test at 5% cannot tell from the best.
         close = np.array(self.t0)[
@@ -108,7 +109,7 @@ class ConvolutionModel:
 
     knots: the days on which the slope of `a` changes, or "auto". jumps: days from which `a` steps up or down.
     t0: the values to try for the number of days from the first infection to day 1. None starts in
-        mid-epidemic and estimates `level`, day 0's infections. "auto" tries 1 to 21, and None if that is clearly better.
+        mid-epidemic and estimates `level`, day 0's infections. "auto" is 1 to 21, or None if clearly better.
     onset: the delay from infection to detection, whose survival function is `S`.
 
     Wang, Xie, Wang and Zeng (2020), "Survival-convolution models for predicting COVID-19 cases and

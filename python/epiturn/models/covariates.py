@@ -58,7 +58,7 @@ def match_covariates(
 
 def _require_usable(values: Floats, names: Sequence[str], regions: Sequence[str]) -> None:
     for name, column in zip(names, values.T, strict=True):
-        if missing := [regions[row] for row in np.flatnonzero(~np.isfinite(column))]:
+        if missing := [regions[row] for row in np.flatnonzero(~np.isfinite(column)).tolist()]:
             raise DataError(
                 f"The covariate {name!r} is missing for {listing(missing)}. Fill it in, or leave those regions out."
             )

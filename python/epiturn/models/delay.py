@@ -107,7 +107,8 @@ class DelayModel:
         calendar = outbreak._calendar
         if self.population is not None and counts.value.sum() > self.population:
             raise DataError(
-                f"The population, {self.population:,.0f}, is smaller than the {counts.value.sum():,.0f} cases. Correct it."
+                f"The population, {self.population:,.0f}, is smaller than the {counts.value.sum():,.0f} cases. "
+                "Correct it."
             )
         jumps = day_numbers(self.jumps, calendar, counts.end, "jump")
         setup = dataclasses.replace(self._setup(calendar), counts=counts)
@@ -205,7 +206,7 @@ class DelayModel:
     def by_days_since_infection(
         self, params: simulation.Parameters, time: float, *, rate: RateCurve | None = None, start: When | None = None
     ) -> pd.Series:
-        """The cases active at `time`, by whole days since infection: the integral of `X(t, s) = N(t - s)` over each day."""
+        """The cases active at `time`, by whole days since infection: `X(t, s) = N(t - s)`, summed over each day."""
         time = require_number("time", time, 0, simulation.MAX_HORIZON)
         given = self._rows(params, self._setup(Calendar.starting(start)).rate.names if rate is None else [])[0]
         ages = np.append(np.arange(np.ceil(given[-1])), given[-1])

@@ -32,7 +32,8 @@ def _summit(times: Floats, values: Floats) -> tuple[float, float, float]:
 def compare(a0: float, a1: float, delay: float, solve: Callable[[Floats], pd.DataFrame]) -> pd.DataFrame:
     if a0 <= 0 or a1 > 0 or (a1 < 0 and (a0 * delay <= 1 or a0 / -a1 + delay > MAX_HORIZON)):
         raise DataError(
-            "The approximations need a positive rate that is constant, or that starts with a0 T > 1 and falls to 0 within 10,000 days."
+            "The approximations need a positive rate that is constant, "
+            "or that starts with a0 T > 1 and falls to 0 within 10,000 days."
         )
     if a1 == 0:
         alpha = float(growth_rate(np.array(a0), delay))

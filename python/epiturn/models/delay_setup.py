@@ -24,7 +24,7 @@ NO_COUNTS = Counts.each_day(np.zeros(0))
 
 def default_step(highest_rate: float) -> float:
     """Keeps the relative error under 1e-6. Halvings only, so that similar rates share a step."""
-    return 0.125 / 2.0 ** float(np.clip(np.ceil(np.log2(max(highest_rate, 1e-9) / 0.4)), 0, 5))
+    return float(0.125 / 2 ** np.clip(np.ceil(np.log2(max(highest_rate, 1e-9) / 0.4)), 0, 5))
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +101,7 @@ class DelaySetup(Setup):
         delay, (shortest, longest) = best_of(fits)[VARIANT - 1], self.recovery_bounds
         if shortest < longest and delay in (shortest, longest):
             return [
-                f"The recovery time is at its limit of {delay:g} days, so the recoveries hardly determine it. Give recovery_days."
+                f"The recovery time is at its limit of {delay:g} days, so the recoveries hardly determine it. "
+                "Give recovery_days."
             ]
         return []

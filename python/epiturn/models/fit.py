@@ -80,7 +80,8 @@ class Fit:
         if not best[CONVERGED]:
             notes = [
                 *notes,
-                "The fit did not converge: the data hardly determine some parameters. Use a simpler model or more days.",
+                "The fit did not converge: the data hardly determine some parameters. "
+                "Use a simpler model or more days.",
             ]
         return cls(model, outbreak, setup, fits, (*notes, *setup.notes(fits, outbreak._calendar)))
 

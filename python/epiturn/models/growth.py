@@ -92,10 +92,9 @@ def _select(
                 )
                 for eta in forms
             ]
-            errors = _core.score_candidates(
-                entries, early.observed, late.observed, thread_count(None), lambda done: report(len(rows) + done)
-            )
+            errors = _core.score_candidates(entries, early.observed, late.observed, thread_count(None), None)
             rows += [(period, eta, error) for eta, error in zip(forms, errors, strict=True)]
+            report(len(rows))
     noise = len(late.observed)
     rows.sort(key=lambda row: (row[2] + noise) * _WORTH_A_SLOPE ** len(row[1].names))
     table = pd.DataFrame(
@@ -152,7 +151,7 @@ class GrowthModel:
         """
         least = 5 + (0 if self.knots == "auto" else len(self.knots))
         if isinstance(outbreak, Mapping):
-            names, notes = tuple(map(str, outbreak)), []
+            names, notes = tuple(map(str, outbreak)), list[str]()
             outbreak, counts = _pool(outbreak, least)
         elif covariates is not None:
             raise DataError("Covariates need several regions. Pass a mapping of outbreaks, as read_regions gives.")
@@ -170,7 +169,8 @@ class GrowthModel:
             cut = days - self.holdout
             if (kept := max(int((own.stop <= cut).sum()) for own in counts)) < least:
                 raise DataError(
-                    f"Too short to choose the model: {least} reports are needed before the {self.holdout} days held out, "
+                    "Too short to choose the model: "
+                    f"{least} reports are needed before the {self.holdout} days held out, "
                     f"and there are {kept}. Give infectious_days and knots (--infectious-days, --no-knots)."
                 )
             setup = _select(

@@ -43,7 +43,7 @@ class Eta:
     def basis(self, days: int) -> Floats:
         times = np.arange(1.0, days + 1)
         slopes = (
-            [np.clip(times, *self.knots) - self.knots[0]]
+            [np.clip(times, self.knots[0], self.knots[1]) - self.knots[0]]
             if self.ramp
             else [np.minimum(times - knot, 0) for knot in self.knots]
         )
@@ -191,7 +191,7 @@ class GrowthSetup(Setup):
 
     def _shorter_infectious_period(self, fit: Fit) -> pd.DataFrame:
         periods = [days for days in range(self.infectious_days, self.infectious_days - 3, -1) if days >= 2]
-        columns = {}
+        columns: dict[str, Floats] = {}
         for name, start in (("from_the_start", fit.outbreak.start), ("from_now", None)):
             sizes = np.array(
                 [fit.milestones(Scenario(start=start, infectious_days=days))["curve_total"] for days in periods],

@@ -78,12 +78,13 @@ class Rate:
 
     def starts(self, counts: Counts, rate_for_growth: Callable[[Floats], Floats]) -> Floats:
         """Coefficients that follow the growth seen in the counts, more or less boldly."""
-        days = np.arange(counts.end)
+        basis = self.basis(np.arange(1.0, counts.end + 1))
         level = np.convolve(np.pad(counts.daily, 3, mode="edge"), np.ones(7) / 7, "valid")
         growth = np.clip(np.gradient(np.log(level + 0.5)), -0.25, 0.5)
-        rates, weights = rate_for_growth(growth), np.sqrt(np.minimum(level, 50) + 0.1)
-        followed = np.linalg.lstsq(self.basis(days + 1.0) * weights[:, None], rates * weights, rcond=None)[0]
-        unweighted = np.linalg.lstsq(self.basis(days + 1.0), rates, rcond=None)[0]
+        rates = rate_for_growth(growth)
+        weights: Floats = np.sqrt(np.minimum(level, 50) + 0.1)
+        followed = np.linalg.lstsq(basis * weights[:, None], rates * weights, rcond=None)[0]
+        unweighted = np.linalg.lstsq(basis, rates, rcond=None)[0]
         constant = np.eye(len(followed))[0] * rate_for_growth(np.array([growth.mean()]))
         return np.array([followed, unweighted, (followed + constant) / 2, constant])
 

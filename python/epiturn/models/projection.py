@@ -83,7 +83,7 @@ class Projector:
         edges = np.linspace(0, count, -(-count // max(_BATCH_CELLS // total_days, _LEAST_BATCH)) + 1).astype(int)
         with progress("Projecting", count) as report:
             for first, stop in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
-                counting = self.dispersion and (self.dispersion.scale, self.dispersion.power, past, self.seed, first)
+                counting = (noise.scale, noise.power, past, self.seed, first) if (noise := self.dispersion) else None
                 with core_errors():
                     rows = curve.project(
                         self.parameters[first:stop],

@@ -133,7 +133,7 @@ class Resample:
             )
             p_value = min(1.0, 2 * (min((draws <= 0).sum(), (draws >= 0).sum()) + 1) / (len(draws) + 1))
             day = self.fit.outbreak._calendar.label(int(effect.day) - 1)
-            rows.append([day, effect.kind, *_interval(estimate, draws, level), p_value])
+            rows.append([day, effect.kind, *_interval(float(estimate), draws, level), p_value])
         return pd.DataFrame(rows, columns=["date", "kind", *_INTERVAL_COLUMNS, "p_value"]).set_index("date")
 
     def project(
@@ -146,7 +146,7 @@ class Resample:
         admitted: float = 1.0,
         capacity: float | None = None,
     ) -> Forecast:
-        """Run every replicate forward, if the trend holds or under a scenario. The other keywords are as in `forecast`."""
+        """Run every replicate forward, if the trend holds or under a scenario. Other keywords are as in `forecast`."""
         fit, load = self.fit, Load(stay, admitted, capacity)
         projector = Projector.of(fit.outbreak, fit._setup, self._usable, days, scenario, load, fatality_ratio)
         no_peak = fit._no_peak if scenario is None else None

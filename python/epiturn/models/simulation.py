@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ def require_days(days: object, least: int = 1) -> int:
 
 def parameter_rows(params: Parameters, names: Sequence[str], defaults: Mapping[str, float]) -> Floats:
     """The named parameters as columns. Nothing is assumed, and nothing ignored, in silence."""
-    given = {**defaults, **{str(name): params[name] for name in list(params.keys())}}  # type: ignore[index]
+    given = {**defaults, **{str(name): params[name] for name in list(params.keys())}}
     missing, unknown = (
         [name for name in names if name not in given],
         [name for name in given if name not in names and name not in defaults],
@@ -94,5 +94,8 @@ def simulate(
     # The delay model begins with its state at time 0.
     index = calendar.index(days - paths.shape[2], days)
     if isinstance(params, pd.DataFrame):
-        index = pd.MultiIndex.from_product([params.index, index], names=[params.index.name or "set", index.name])
-    return pd.DataFrame(paths.transpose(0, 2, 1).reshape(-1, len(columns)), index, _header(tuple(columns)).copy(), copy=False)
+        levels: list[Any] = [params.index, index]
+        index = pd.MultiIndex.from_product(levels, names=[params.index.name or "set", index.name])
+    return pd.DataFrame(
+        paths.transpose(0, 2, 1).reshape(-1, len(columns)), index, _header(tuple(columns)).copy(), copy=False
+    )

@@ -37,7 +37,8 @@ def require_not_input(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
                 raise DataError(f"{target} is an input and will not be overwritten. Choose another --out.")
             if target.suffix == ".csv" and target.parent.is_dir() and target.parent.samefile(source):
                 raise DataError(
-                    f"{target.parent} is the folder of inputs, where a new table would be misread as data. Choose another --out."
+                    f"{target.parent} is the folder of inputs, where a new table would be misread as data. "
+                    "Choose another --out."
                 )
 
 

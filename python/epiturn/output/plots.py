@@ -21,7 +21,7 @@ _HISTORY_SHOWN = 120
 
 
 def draw_data(ax: Axes, outbreak: Outbreak, measure: str, days: int | None = None, mean: bool = True) -> float:
-    """Reports as points (per day, where they cover several) and their 7-day mean. Returns the height to leave room for."""
+    """Reports as points (per day they cover) and their 7-day mean. Returns the height to leave room for."""
     spans, daily = outbreak.spans(measure), outbreak.daily[measure]
     first = daily.index[-min(days or len(daily), len(daily))]
     spans = spans[spans["last"] >= first]
@@ -105,7 +105,7 @@ def _past_rt(ax: Axes, forecast: Forecast, days: int) -> None:
         and outbreak._counts("cases").value.any()
     ):
         past = cori_rt(outbreak, getattr(forecast._source, "generation_time", DEFAULT_GENERATION_TIME))
-        past = past.loc[outbreak._calendar.label(len(outbreak) - days) :]  # type: ignore[misc]
+        past = past.loc[outbreak._calendar.label(len(outbreak) - days) :]
         # Each window is drawn at its middle day.
         known = past[[0.025, 0.5, 0.975]].where(past["reliable"]).shift(-3)
         ax.plot(known.index.to_numpy(), known[0.5], color=style.INK, linewidth=1.3, label="So far (Cori)")

@@ -6,6 +6,7 @@ import base64
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +54,10 @@ def _chart(draw: Callable[[Axes], Axes]) -> str:
         draw(ax).set_title("", loc="left")
 
     return "data:image/svg+xml;base64," + base64.b64encode(style.render(untitled, "svg", _CHART_SIZE)).decode()
+
+
+def _plot(result: Forecast, of: str, ax: Axes) -> Axes:
+    return result.plot(of, ax=ax)
 
 
 def _cells(table: pd.DataFrame) -> dict[str, Any]:
@@ -115,7 +120,7 @@ def _spark(result: Forecast) -> dict[str, str]:
 
 def _overview_row(result: Forecast) -> list[dict[str, Any]]:
     table = result.milestones
-    numbers = [
+    numbers: list[tuple[Any, Callable[[float], str]]] = [
         (result.outbreak.daily["cases"].dropna().iloc[-7:].sum(), sentences.about),
         (table.loc["rt_now", "median"], "{:.2f}".format),
         (table.loc["growing", "probability"], sentences.chance),
@@ -124,7 +129,7 @@ def _overview_row(result: Forecast) -> list[dict[str, Any]]:
     return [
         {"key": "", "text": "-"} if is_missing(value) else {"key": value, "text": form(value)}
         for value, form in numbers
-    ]  # type: ignore[operator]
+    ]
 
 
 def _section(outbreak: Outbreak, request: _Request, full: bool) -> dict[str, Any]:
@@ -141,10 +146,7 @@ def _section(outbreak: Outbreak, request: _Request, full: bool) -> dict[str, Any
         "through": sentences.day(outbreak.end),
         "answers": sentences.forecast_sentences(result),
         "notes": [sentences.load_assumption(result), *result.notes],
-        "charts": [
-            {"title": title, "of": of, "source": _chart(lambda ax, of=of: result.plot(of, ax=ax))}
-            for title, of in charts
-        ],  # type: ignore[misc]
+        "charts": [{"title": title, "of": of, "source": _chart(partial(_plot, result, of))} for title, of in charts],
         "repairs": [str(finding) for finding in outbreak.findings if finding.kind != "decision"],
         "decisions": [str(finding) for finding in outbreak.findings if finding.kind == "decision"],
         "spark": _spark(result),

@@ -42,8 +42,8 @@ def _peak(table: pd.DataFrame, prefix: str, subject: str, unit: str, today: Any,
         return f"The peak of {subject} is not in sight. {later}"
     verb = "peaked on" if date["median"] <= today else "are expected to peak on"
     return (
-        f"{subject.capitalize()} {verb} {_ranged(date, day, 'after ' + horizon)}, at {_ranged(height, about, 'unknown')}{unit}."
-        + (f" {later}" if date["beyond_horizon"] >= 0.025 else "")
+        f"{subject.capitalize()} {verb} {_ranged(date, day, 'after ' + horizon)}, "
+        f"at {_ranged(height, about, 'unknown')}{unit}." + (f" {later}" if date["beyond_horizon"] >= 0.025 else "")
     )
 
 
@@ -79,7 +79,8 @@ def forecast_sentences(forecast: Forecast) -> list[str]:
         )
         trend = next(words for limit, words in trends if growing < limit)
         said.append(
-            f"The outbreak {trend}: the chance of growth is {chance(growing)}, and Rt is {_ranged(rows['rt_now'], '{:.2f}'.format, 'unknown')}."
+            f"The outbreak {trend}: the chance of growth is {chance(growing)}, "
+            f"and Rt is {_ranged(rows['rt_now'], '{:.2f}'.format, 'unknown')}."
         )
     if rows["peak_date"]["note"] == "no peak can be projected":
         return [*said, "No peak can be projected, so neither can a total or an end."]
@@ -95,7 +96,8 @@ def forecast_sentences(forecast: Forecast) -> list[str]:
             likely = "" if is_missing(when["median"]) else f" It is as likely as not by {day(when['median'])}."
             earliest = "" if is_missing(when["low"]) else f" It could happen as soon as {day(when['low'])}."
             said.append(
-                f"The chance of exceeding {limit} by {horizon} is {chance(rows['capacity_exceeded']['probability'])}.{likely}{earliest}"
+                f"The chance of exceeding {limit} by {horizon} is "
+                f"{chance(rows['capacity_exceeded']['probability'])}.{likely}{earliest}"
             )
     for name, noun in {"total": measure, "deaths": "deaths"}.items():
         if name in rows and not is_missing(rows[name]["median"]) and (name == "total" or measure != "deaths"):
@@ -103,11 +105,13 @@ def forecast_sentences(forecast: Forecast) -> list[str]:
     end = rows["end_date"]
     if is_missing(end["median"]):
         said.append(
-            f"The chance that it is over by {horizon} (under one {measure[:-1]} in two days) is {chance(1 - end['beyond_horizon'])}."
+            f"The chance that it is over by {horizon} (under one {measure[:-1]} in "
+            f"two days) is {chance(1 - end['beyond_horizon'])}."
         )
     else:
         said.append(
-            f"It {'was' if end['median'] <= today else 'will be'} over (under one {measure[:-1]} in two days) on {_ranged(end, day, 'after ' + horizon)}."
+            f"It {'was' if end['median'] <= today else 'will be'} over (under one {measure[:-1]} "
+            f"in two days) on {_ranged(end, day, 'after ' + horizon)}."
         )
     return said
 
@@ -136,7 +140,8 @@ def effect_sentences(draws: Resample) -> list[str]:
                 else "worsened"
             )
             said.append(
-                f"On {day(date)} the {'trend in ' if row['kind'] != 'jump' else 'level of '}transmission {change}: the {row['kind']} is {size}."
+                f"On {day(date)} the {'trend in ' if row['kind'] != 'jump' else 'level of '}transmission {change}: "
+                f"the {row['kind']} is {size}."
             )
     return said
 
@@ -175,10 +180,12 @@ def backtest_sentences(backtest: Backtest) -> list[str]:
     overall, origins = backtest.summary.loc["all"].to_dict(), backtest.scores.index.unique("origin")
     said = [
         f"Of {overall['forecasts']:.0f} past forecasts of weekly {backtest.target}, made from {len(origins)} dates, "
-        f"{overall['cover95']:.0%} fell within their 95% interval and {overall['cover50']:.0%} within their 50% interval."
+        f"{overall['cover95']:.0%} fell within their 95% interval and "
+        f"{overall['cover50']:.0%} within their 50% interval."
     ]
     if not is_missing(relative := overall["relative_log_wis"]):
         said.append(
-            f"Their error was {abs(1 - relative):.0%} {'smaller' if relative < 1 else 'larger'} than that of assuming no change (relative log WIS {relative:.2f})."
+            f"Their error was {abs(1 - relative):.0%} {'smaller' if relative < 1 else 'larger'} than "
+            f"that of assuming no change (relative log WIS {relative:.2f})."
         )
     return said + (["So few forecasts say little about accuracy."] if len(origins) < 8 else [])

@@ -62,13 +62,10 @@ def _short(value: float, _position: object) -> str:
 
 
 def date_axis(axis: Any) -> None:
-    locator = matplotlib.dates.AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+    dates: Any = matplotlib.dates
+    locator = dates.AutoDateLocator(minticks=3, maxticks=8)
     axis.set_major_locator(locator)
-    axis.set_major_formatter(
-        matplotlib.dates.ConciseDateFormatter(
-            locator, formats=_TICKS, zero_formats=_FIRST_TICKS, offset_formats=_OFFSETS
-        )
-    )  # type: ignore[no-untyped-call]
+    axis.set_major_formatter(dates.ConciseDateFormatter(locator, None, _TICKS, _OFFSETS, _FIRST_TICKS))
 
 
 def finish(

@@ -23,7 +23,7 @@ from epiturn.tracking.track import Tracking
 
 _MOST_ROWS = 40
 # Repairs that change what a reader would conclude from the raw numbers.
-_NOTABLE = ("dump", "break", "not_yet_reported", "not_counts", "undated_rows")
+_NOTABLE = ("dump", "break", "not_yet_reported", "not_counts", "undated_rows", "unnamed_rows")
 
 
 def printable(text: str) -> str:
@@ -71,11 +71,14 @@ def recent_repairs(outbreak: Outbreak) -> list[str]:
 
 
 def _titled(what: str, outbreak: Outbreak) -> str:
-    return f"{what}{' for ' + outbreak.region if outbreak.region else ''}, {sentences.day(outbreak.start)} to {sentences.day(outbreak.end)}"
+    return (
+        f"{what}{' for ' + outbreak.region if outbreak.region else ''}, "
+        f"{sentences.day(outbreak.start)} to {sentences.day(outbreak.end)}"
+    )
 
 
 def weekly_table(forecast: Forecast) -> pd.DataFrame:
-    """Weekly totals (or, of active cases, the level at each week's end), with each model's projection beside them."""
+    """Weekly totals (of active cases, the level at each week's end), beside each model's projection."""
     weeks, summed = min(forecast.days // 7, 12), forecast.target != "active"
 
     def weekly(daily: pd.DataFrame) -> pd.DataFrame:
@@ -101,7 +104,7 @@ def _outbreak(outbreak: Outbreak) -> str:
         {
             "total": reported.sum(),
             "reports": reported.count(),
-            "last report": reported.apply(pd.Series.last_valid_index),
+            "last report": reported.notna()[::-1].idxmax(),
         }
     )
     population = f"Population: {outbreak.population:,.0f}" if outbreak.population else ""
@@ -116,7 +119,10 @@ def _forecast(forecast: Forecast) -> str:
         [*forecast.notes, *recent_repairs(forecast.outbreak)],
     )
     if forecast.kind == "projection":
-        caution = "These intervals leave out any change in the trend, and real outbreaks often leave them. The forecast allows for that."
+        caution = (
+            "These intervals leave out any change in the trend, and real outbreaks often leave them. "
+            "The forecast allows for that."
+        )
         return page(sentences.heading(forecast), said, notes=[*notes, caution])
     what = sentences.load_name(forecast).capitalize() if forecast.target == "active" else f"Weekly {forecast.target}"
     caption = f"{what}: the forecast, then each model's projection (only if the trend holds)\n"
@@ -141,7 +147,10 @@ def _fit(fit: Fit) -> str:
 
 
 def resample_blocks(draws: Resample) -> list[str]:
-    counted = f"{len(draws):,} replicates by {draws.method.replace('_', ' ')}, seed {draws.seed}; {draws.failed:,} failed to converge."
+    counted = (
+        f"{len(draws):,} replicates by {draws.method.replace('_', ' ')}, seed {draws.seed}; "
+        f"{draws.failed:,} failed to converge."
+    )
     if draws.failed > len(draws) / 2:
         return [f"{_model_line(draws.fit)}\n{counted}"]
     table = draws.intervals().rename(columns={"low": "2.5%", "high": "97.5%"})
@@ -170,7 +179,10 @@ def _tracking(tracking: Tracking) -> str:
         table_text(known) if len(known) else "",
         paragraphs(withheld, "Withheld: "),
     ]
-    title = f"Tracking{' for ' + tracking.outbreak.region if tracking.outbreak.region else ''}, data to {sentences.day(tracking.outbreak.end)}"
+    title = (
+        f"Tracking{' for ' + tracking.outbreak.region if tracking.outbreak.region else ''}, "
+        f"data to {sentences.day(tracking.outbreak.end)}"
+    )
     return page(title, *blocks, notes=[*tracking.notes, *recent_repairs(tracking.outbreak)])
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -21,10 +22,7 @@ def solve(
     """Cumulative and active cases, where `C' = a I S / population` and `I(t) = C(t) - C(t - T) + [t < T] I0`."""
     breaks = np.unique([0.0, *(kink % delay for kink in kinks), delay])
     period = np.concatenate(
-        [
-            np.linspace(a, b, int(np.ceil((b - a) / step - 1e-9)), endpoint=False)
-            for a, b in zip(breaks[:-1], breaks[1:], strict=True)
-        ]
+        [np.linspace(a, b, int(np.ceil((b - a) / step - 1e-9)), endpoint=False) for a, b in itertools.pairwise(breaks)]
     )
     mesh = np.concatenate([period + echo * delay for echo in range(int(times.max() // delay) + 2)])
     totals: list[float] = [0.0]

@@ -51,7 +51,7 @@ class Load:
         if (weights == weights[0]).all():
             active = np.cumsum(cases, axis=1)
             active[:, len(weights) :] -= active[:, : max(days - len(weights), 0)].copy()
-            return np.maximum(active, 0) * weights[0] + carried
+            return np.maximum(active, 0) * float(weights[0]) + carried
         active = np.tile(carried, (len(cases), 1))
         for lag, weight in enumerate(weights[:days]):
             active[:, lag:] += weight * cases[:, : days - lag]

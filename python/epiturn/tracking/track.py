@@ -52,7 +52,7 @@ class _Analysis:
         self.wave, suggested = self.curves.current_wave()
         self.start = suggested if start is None else start
         self.wave = self.wave if self.wave <= self.start + 7 else 0
-        self.times = np.arange(len(self.curves.cases)) - (settings.smooth - 1) / 2
+        self.times: Floats = np.arange(len(self.curves.cases), dtype=float) - (settings.smooth - 1) / 2
         self.inside = self.times >= self.start
         self.enough = np.nansum(self.curves.cases[self.start :]) >= _LEAST_CASES
         self.lines: dict[str, Line] = {}
