@@ -17,12 +17,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import epiturn as et
 import numpy as np
 import pandas as pd
-from quantile_regression import fit_trend
-from thinning import random_rhythm, thin
-
-import epiturn as et
 from epiturn.data.calendar import Calendar
 from epiturn.data.counts import Floats
 from epiturn.data.outbreak import History
@@ -30,13 +27,15 @@ from epiturn.forecasting.deaths import CASE_DAYS, delayed_weeks
 from epiturn.forecasting.signals import WEEKS_AHEAD, Inputs
 from epiturn.forecasting.state import State
 from epiturn.forecasting.trend import Trend
+from quantile_regression import fit_trend
+from thinning import random_rhythm, thin
 
 DAYS_BETWEEN_ORIGINS = 4
 SHARE_THINNED = 0.2
 LEAST_CASES = 50
 LONGEST_SILENCE = 10
 # A fit's own errors understate those of later years, so the spread of cases is widened.
-WIDENING = {"cases": [1.17, 1.17, 1.03], "deaths": [1.0, 1.0, 1.0]}
+WIDENING = {"cases": [1.18, 1.18, 1.0], "deaths": [1.0, 1.0, 1.0]}
 
 
 @dataclass
@@ -108,7 +107,7 @@ def learn_cases(examples: Sequence[Example]) -> dict[str, Any]:
         np.array([one.spread["growth"] > 0.1 for one in inputs]),
     )
     # Large and rising curves are the ones on which decisions hang.
-    weights = (0.08 + counts / (counts + 300)) * (1 + 3 * rising)
+    weights = (0.06 + counts / (counts + 300)) * (1 + 3 * rising * counts / (counts + 50))
     constants, normals = fit_trend(
         inputs, _outcomes(inputs, (one.later_cases for one in examples)), weights, (3e-4, 8e-4)
     )

@@ -16,13 +16,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import epiturn as et
 import numpy as np
 import pandas as pd
+from epiturn.forecasting.forecast import forecast_with
 from learn_constants import as_json, gather, learn, learn_cases
 from thinning import thin
-
-import epiturn as et
-from epiturn.forecasting.forecast import forecast_with
 
 HUB_CUT_OFF, LAST_DAY, FOLDS = "2021-03-06", "2021-12-31", 5
 

@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import ndtri
-
 from epiturn.data.counts import Floats
 from epiturn.forecasting.signals import AHEAD, Inputs
 from epiturn.forecasting.trend import CENTRE_SHAPE, CENTRE_WEEKS, SPREAD_SHAPE, SPREAD_WEEKS, between_weeks
+from scipy.optimize import minimize
+from scipy.special import ndtri
 
 # Nine levels, weighted to stand for the hubs' twenty-three.
 LEVELS = np.array([0.025, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.975])

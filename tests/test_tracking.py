@@ -31,9 +31,7 @@ def test_checked_lines(jhu_unrepaired, region, start, end, turning_point, slope)
         )
         outbreak = et.read(rest, cumulative=False, repair=False)
     found = et.track(outbreak.between(f"2020-{start}", f"2020-{end}"), smooth=1)
-    assert found.turning_point.value.round("h" if ":" in turning_point else "D") == Timestamp(
-        f"2020-{turning_point}"
-    ) or (":" not in turning_point and found.turning_point.value.normalize() == Timestamp(f"2020-{turning_point}"))
+    assert found.turning_point.value.round("h" if ":" in turning_point else "D") == Timestamp(f"2020-{turning_point}")
     assert found["log_ratio_slope"].value == approx(slope, abs=5e-5)
 
 

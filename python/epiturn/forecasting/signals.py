@@ -46,6 +46,8 @@ class Signals:
         self.growth, self.growth_before, self.growth_earlier = (capped(change, 1.2) for change in changes[:3])
         self.growth_5_to_8 = capped((logs[4] - logs[8]) / 4, 0.6)
         self.growth_9_to_13 = capped((logs[8] - logs[13]) / 5, 0.6)
+        self.growth_19_to_24 = 2 * capped((logs[18] - logs[24]) / 6, 0.4)
+        self.growth_25_to_32 = 2 * capped((logs[24] - logs[32]) / 8, 0.4)
         self.slowed_from_fastest = capped(changes[:8].max(), 1.2) - self.growth
         self.up_from_slowest = self.growth - capped(changes[:8].min(), 1.2)
         self.turn = capped(changes[0] - changes[1], 0.6)
@@ -76,6 +78,10 @@ class Signals:
         self.over_high = capped(now - logs[1:].max(), 3)
         self.over_low = capped(now - logs[:13].min(), 3)
         self.since_high = min(int(logs.argmax()), 26) / 26
+        self.since_low = int(logs[:26].argmin()) / 26
+        self.recent_share = capped(math.log((weekly[:12].sum() + 1) / (weekly[12:].sum() + weekly[0] + 1)), 3) / 2
+        # The share of the last year for which the epidemic has been under way.
+        self.maturity = float((np.cumsum(weekly[::-1]) > 0.002 * weekly.sum() + 10).mean())
         # Near 1 in a first wave, when few earlier weeks had counts of any size.
         self.novelty = math.exp(-int((weekly > 0.02 * weekly[0] + 1).sum()) / 8)
         earlier_wave = np.maximum.accumulate(logs[:30] - np.minimum.accumulate(logs[:30]) > 0.5)
@@ -122,6 +128,12 @@ def case_inputs(signals: Signals, projections: dict[str, Floats]) -> Inputs:
         "up from slowest x growth x trust": s.up_from_slowest * s.growth * s.trust,
         "rise x novelty": s.rise * s.novelty,
         "rise length x trust": s.rise_length * s.trust,
+        "maturity x enough cases": s.maturity * (1 - s.smallness),
+        "maturity x over low": s.maturity * s.over_low,
+        "over low x growth 25 to 32 weeks ago": s.over_low * s.growth_25_to_32,
+        "size x growth 19 to 24 weeks ago": max(s.size, 0) * s.growth_19_to_24,
+        "over mean x recent share": s.over_mean * s.recent_share,
+        "since low x trust": s.since_low * s.trust,
     }
     spread = s.spread() | {
         "growth": s.growth,

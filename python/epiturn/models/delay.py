@@ -61,7 +61,7 @@ class DelayModel:
     population: give it to deplete the susceptibles.
     step: the integrator's step in days. The default gives a relative error under 1e-6.
 
-    Huang, Qiao, Wang, Qian and Tung (2021), "Herd immunity vs suppressed equilibrium"; see docs/methods.md.
+    Huang, Qiao, Wang, Qian and Tung (2021).
     """
 
     recovery_days: float | Literal["auto"] = "auto"

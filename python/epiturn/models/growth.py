@@ -63,8 +63,10 @@ def _pool(outbreaks: Mapping[str, Outbreak], least: int) -> tuple[Outbreak, tupl
     return pooled, tuple(counts[name].since(first - outbreak._calendar.origin) for name, outbreak in regions.items())
 
 
-def _forms(days: int, ramp: bool) -> list[Eta]:
-    grid = [float(day) for day in np.unique(np.linspace(5, days - 4, 8).round())] if days >= 14 else []
+def _forms(daily: Floats, ramp: bool) -> list[Eta]:
+    """A knot needs enough days and cases before it to tell a slope there."""
+    first = max(7, int(np.searchsorted(np.cumsum(daily), 0.01 * daily.sum())) + 1)
+    grid = np.unique(np.linspace(first, len(daily) - 4, 8).round()).tolist() if first <= len(daily) - 4 else []
     pairs = [pair for pair in itertools.combinations(grid, 2) if pair[1] - pair[0] >= 5]
     ramps = [Eta(pair, ramp=True) for pair in pairs]
     return ramps if ramp and ramps else [Eta(), *(Eta((day,)) for day in grid), *(Eta(pair) for pair in pairs), *ramps]
@@ -119,7 +121,8 @@ class GrowthModel:
     holdout: the last days, whose prediction decides the automatic choices.
     ventilated: the lowest and highest share of the cases by the peak that need a ventilator.
 
-    Lin, Liu, Gao, Nie and Fan (2020), on trends of COVID-19 under control measures; see docs/methods.md.
+    Lin, Liu, Gao, Nie and Fan (2020), "Comparative analysis of early dynamic trends in novel coronavirus
+    outbreak: a modeling framework".
     """
 
     infectious_days: int | Literal["auto"] = "auto"
@@ -173,9 +176,8 @@ class GrowthModel:
                     f"{least} reports are needed before the {self.holdout} days held out, "
                     f"and there are {kept}. Give infectious_days and knots (--infectious-days, --no-knots)."
                 )
-            setup = _select(
-                setup, periods, [given] if given else _forms(cut if kept >= 10 else 0, self.ramp), cut, calendar
-            )
+            daily = outbreak._counts("cases").daily[: cut if kept >= 10 else 0]
+            setup = _select(setup, periods, [given] if given else _forms(daily, self.ramp), cut, calendar)
         knots = tuple(calendar.label(int(day) - 1) for day in setup.eta.knots)
         model = dataclasses.replace(self, infectious_days=setup.infectious_days, knots=knots, ramp=setup.eta.ramp)
         return Fit._from(model, outbreak, setup, setup.solve(), notes)

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 # The paper's rule for the plateau: the day-to-day ratio of new cases changes by no more than this.
 _PLATEAU = 0.002
+# The core's bound on eta's slopes.
+_STEEPEST_ETA = 0.05
 # Pairs of gamma(1) times m, and eta, that between them reach the optimum of any usual curve.
 _GUESSES = ((2.0, 0.97), (6.0, 0.93), (1.2, 0.995), (12.0, 0.88))
 
@@ -156,6 +158,14 @@ class GrowthSetup(Setup):
     def effects(self) -> list[Effect]:
         kind = "slope of eta on the ramp from here" if self.eta.ramp else "slope of eta that ends here"
         return [Effect(day, kind, name) for day, name in zip(self.eta.knots, self.eta.names[1:], strict=False)]
+
+    def notes(self, fits: Floats, calendar: Calendar) -> list[str]:
+        slopes = fits[0, self._own * self.regions :][1 : len(self.eta.names)]
+        if (np.abs(slopes) >= _STEEPEST_ETA).any():
+            return [
+                f"A slope of eta is at its limit of {_STEEPEST_ETA} a day, so the data hardly determine it. Use fewer knots."
+            ]
+        return []
 
     def answers(self, cases: Floats, peak_day: Floats) -> Answers:
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -13,7 +13,7 @@ from epiturn import _core
 from epiturn.data.calendar import Calendar, When, show
 from epiturn.data.counts import Counts, Floats
 from epiturn.errors import DataError
-from epiturn.execution import thread_count
+from epiturn.execution import progress, thread_count
 from epiturn.models.setup import Effect, Setup
 
 Knots: TypeAlias = Sequence[When] | Literal["auto"]
@@ -108,11 +108,13 @@ def choose_knots(
         return [tuple(sorted((*knots, float(day)))) for day in grid if all(abs(day - knot) >= apart for knot in knots)]
 
     score, chosen = best_of([()])
-    while len(chosen) < min(_MOST_AUTOMATIC, spare_reports // 3) and (candidates := with_one_more(chosen)):
-        new_score, knots = best_of(candidates)
-        for index in range(len(knots)) if len(knots) > 1 else []:
-            new_score, knots = best_of(with_one_more(knots[:index] + knots[index + 1 :]))
-        if not new_score + _PENALTY * np.log(reports) < score:
-            break
-        score, chosen = new_score, knots
+    with progress("Choosing knots", _MOST_AUTOMATIC) as report:
+        while len(chosen) < min(_MOST_AUTOMATIC, spare_reports // 3) and (candidates := with_one_more(chosen)):
+            new_score, knots = best_of(candidates)
+            for index in range(len(knots)) if len(knots) > 1 else []:
+                report(len(chosen))
+                new_score, knots = best_of(with_one_more(knots[:index] + knots[index + 1 :]))
+            if not new_score + _PENALTY * np.log(reports) < score:
+                break
+            score, chosen = new_score, knots
     return chosen

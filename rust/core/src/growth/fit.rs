@@ -13,6 +13,9 @@ use crate::spans::{Day, Spans};
 const MEAN_GUARD: f64 = 1e-150;
 const LOG_GAMMA_BOUNDS: (f64, f64) = (-30.0, 10.0);
 
+/// Where few cases precede a knot, its slope would otherwise run off for ever.
+const STEEPEST_ETA: f64 = 0.05;
+
 pub struct Growth {
     infectious_days: usize,
     /// Eta's basis from day 1; the first row is not used.
@@ -254,7 +257,12 @@ impl Model for Growth {
     fn bounds(&self, parameter: usize) -> (f64, f64) {
         let layout = self.layout();
         let is_gamma = parameter < layout.locals() && parameter.is_multiple_of(layout.local);
-        if is_gamma { LOG_GAMMA_BOUNDS } else { (f64::NEG_INFINITY, f64::INFINITY) }
+        let is_slope = (layout.locals() + 1..layout.locals() + self.basis.columns).contains(&parameter);
+        match (is_gamma, is_slope) {
+            (true, _) => LOG_GAMMA_BOUNDS,
+            (_, true) => (-STEEPEST_ETA, STEEPEST_ETA),
+            _ => (f64::NEG_INFINITY, f64::INFINITY),
+        }
     }
 
     fn scratch<S: Simd>(&self, simd: S) -> Scratch<S> {
