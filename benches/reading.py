@@ -38,11 +38,13 @@ def main() -> None:
                 times.append(best_time(lambda: list(et.read_regions(path).values()), repeats))
                 if scale == 1:
                     theirs = best_time(lambda: pd.read_csv(path))
+                    alone = best_time(lambda: et.read_regions(path))
                     show(
-                        f"reading every county, {layout}, against read_csv",
-                        f"{times[0] / theirs:.1f}x",
-                        f"{times[0]:.2f} s against {theirs:.2f} s",
+                        f"read_regions, {layout}, against read_csv",
+                        f"{alone / theirs:.1f}x",
+                        f"{alone:.2f} s against {theirs:.2f} s",
                     )
+                    show("  with every county's Outbreak built", f"{times[0] / theirs:.1f}x")
             show(f"  ten times the counties, {layout}", f"{times[1] / times[0]:.1f}x")
 
 

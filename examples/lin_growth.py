@@ -59,7 +59,8 @@ table = pd.DataFrame(rows).T
 print(table.fillna("-").to_string())
 for name, part in {"constant eta": table[table["form"] == "0"], "knots": table[table["form"] != "0"]}.items():
     print(
-        f"With {name}, {part['agrees'].sum()} of {len(part)} agree. The others: {', '.join(part.index[~part['agrees'].astype(bool)])}."
+        f"With {name}, {part['agrees'].sum()} of {len(part)} agree. The others: "
+        f"{', '.join(part.index[~part['agrees'].astype(bool)])}."
     )
 print(f"By 30 June, {table['paper exceeded'].astype(bool).sum()} countries had passed the paper's upper bound.")
 

@@ -23,7 +23,7 @@ SERIES = [
     ("Ebola, Guinea 2014, irregular", WEST_AFRICA, {"region": "Guinea"}, EBOLA),
     ("Ebola, Liberia 2014, irregular", WEST_AFRICA, {"region": "Liberia"}, EBOLA),
     ("SARS, Hong Kong 2003", "outbreaks/sars_hongkong_2003.csv", {}, SARS),
-    ("SARS, China 2003 (WHO)", "outbreaks/sars_2003_who_by_country.csv", {"region": "China"}, SARS),
+    ("SARS, China 2003 (WHO)", "outbreaks/sars_2003_who_by_country.csv", {"region": "China", "repeats": "first"}, SARS),
     ("Influenza, Baltimore 1918", "outbreaks/flu_baltimore_1918.csv", {}, FLU),
     (
         "Influenza admissions, US, weekly",

@@ -105,7 +105,10 @@ def test_the_version_is_the_same_everywhere():
 
 
 def test_imports_run_one_way():
-    layers = "_core errors execution data distributions results models tracking forecasting output journal regions example_data cli __main__ reference".split()
+    layers = (
+        "_core errors execution data distributions results models tracking forecasting output "
+        "journal regions example_data cli __main__ reference"
+    ).split()
     for path in (ROOT / "python" / "epiturn").rglob("*.py"):
         own = path.relative_to(ROOT / "python" / "epiturn").parts[0].removesuffix(".py")
         tree = ast.parse(path.read_text(encoding="utf-8"))

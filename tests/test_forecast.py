@@ -48,7 +48,7 @@ def test_it_tells_rising_from_falling():
 
 
 def test_what_lies_past_the_horizon_is_a_probability():
-    row = et.forecast(outbreak_of(wave(28)), days=5).milestones.loc["peak_date"]
+    row = et.forecast(outbreak_of(wave(28)), days=3).milestones.loc["peak_date"]
     assert row["beyond_horizon"] > 0.8 and row["median"] is None and row["note"] == "past the horizon"
 
 
@@ -103,6 +103,7 @@ def test_a_tail_of_zeros_does_not_explode(days):
     forecast = et.forecast(outbreak_of(wave(days, 60, 40, 12)))
     totals = forecast.paths.sum()
     assert totals.median() <= 10 and totals.quantile(0.95) < 400
+    assert forecast.milestones.loc["end_date", "median"] < forecast.outbreak.end
     assert forecast.milestones.loc["rt_now", "median"] is None and "too few recent cases" in repr(forecast)
 
 

@@ -80,7 +80,10 @@ RESAVINGS = {
 
 
 @pytest.mark.parametrize("name", RESAVINGS)
-def test_resavings_read_the_same(name):
+def test_resavings_read_the_same(name, tmp_path):
+    content = RESAVINGS[name]
+    (tmp_path / "sample").write_bytes(content if isinstance(content, bytes) else content.encode())
+    assert_is_the_sample(et.read(tmp_path / "sample", "Zürich"))
     assert_is_the_sample(read(RESAVINGS[name], "Zürich"))
 
 
@@ -156,6 +159,20 @@ def test_a_file_for_each_measure(tmp_path):
         outbreak = et.read(source, "zurich")
         assert_is_the_sample(outbreak)
         assert outbreak.reported["deaths"].sum() == TIDY["deaths"].sum() and outbreak.population == 400_000
+
+
+def test_a_large_file_whose_oddities_come_late(tmp_path):
+    """Past the sample that the reader looks at, and past pandas' first chunk."""
+    names = [*(f"place {i}" for i in range(7000)), "06", "6"]
+    frame = pd.DataFrame(
+        {"date": np.tile(TIDY["date"], len(names)), "region": np.repeat(names, 40), "cases": np.tile(CASES, len(names))}
+    ).astype(str)
+    frame.loc[frame["region"] == "06", "cases"] = [f"{value:,}" for value in CASES]
+    (tmp_path / "a.csv").write_text(frame.to_csv(index=False) + "Notes, of which, as usual, there are, alas, many\n")
+    regions = et.read_regions(tmp_path / "a.csv")
+    assert list(regions) == names
+    for name in ("place 0", "06", "6"):
+        assert_is_the_sample(regions[name])
 
 
 def test_a_line_list_counts_rows_and_reports_those_without_a_date():

@@ -42,7 +42,7 @@ class Reading:
     dayfirst: Annotated[bool | None, Option("--dayfirst/--monthfirst", help="How to read 01/02/2020.")] = None
     repair: Annotated[bool, Option(help="Repair gaps, backlogs and revisions.")] = True
     population: Annotated[float | None, Option(help="The region's population.")] = None
-    repeats: Annotated[str | None, Option(metavar="sum|last", help="What to do with repeated dates.")] = None
+    repeats: Annotated[str | None, Option(metavar="sum|first|last", help="What to do with repeated dates.")] = None
     weeks: Annotated[str | None, Option(metavar="iso|mmwr", help="The system of week numbers.")] = None
     decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None
     encoding: Annotated[str | None, Option(help="The encoding of a text file.")] = None

@@ -23,6 +23,11 @@ def previous_report(values: Matrix) -> Matrix:
 
 
 def to_new_counts(totals: Matrix) -> Matrix:
+    if not np.isnan(totals).any():
+        counts = np.empty(totals.shape)
+        counts[:, 0] = totals[:, 0]
+        np.subtract(totals[:, 1:], totals[:, :-1], out=counts[:, 1:])
+        return counts
     before = previous_report(totals)
     before[np.isnan(before)] = 0.0
     return np.subtract(totals, before, out=before)

@@ -117,8 +117,11 @@ def recognise(cell: object, *, numbers_too: bool = False, weekly: bool = False) 
         return None if np.isnat(cell) else int(cell.astype("M8[D]").astype(np.int64))
     if isinstance(cell, numbers.Real):
         return _from_number(float(cell), weekly) if numbers_too else None
-    if not isinstance(cell, str) or len(cell) > 60:
-        return None
+    return _from_text(cell, numbers_too, weekly) if isinstance(cell, str) and len(cell) <= 60 else None
+
+
+@lru_cache(maxsize=8192)
+def _from_text(cell: str, numbers_too: bool, weekly: bool) -> int | Week | Unordered | None:
     text = unicodedata.normalize("NFKC", cell).strip(" \t'\"=*").lower()
     text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+", "", _TIME.sub("", text))
     if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text):

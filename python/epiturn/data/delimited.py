@@ -9,6 +9,9 @@ import itertools
 import re
 import warnings
 from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import BinaryIO
 
 import pandas as pd
 
@@ -25,7 +28,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 128 * 1024
-_PLAIN_WHOLE = re.compile(r"|-?(0|[1-9][0-9]*)")
+_SPARE_COLUMNS = 20
 
 
 def _guess_encoding(raw: bytes) -> str:
@@ -104,56 +107,99 @@ def _is_label(name: str, options: ReadOptions) -> bool:
     return vocabulary.fold(name) in named or vocabulary.names_region(name) or vocabulary.mentions(name, "stratum")
 
 
-def read_delimited(raw: bytes, origin: str, options: ReadOptions) -> Table:
-    if b"\n" not in raw[:_SAMPLE_BYTES] or b"\r\r" in raw[:_SAMPLE_BYTES]:
-        raw = re.sub(rb"\r+\n|\r", b"\n", raw)
-    head = raw[: max(_SAMPLE_BYTES, 8 * raw.find(b"\n"))]
-    sample = (head if len(head) == len(raw) else head[: head.rfind(b"\n") + 1]).decode(errors="ignore")
+def _opened(source: bytes | Path) -> BinaryIO:
+    return io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
+
+
+def _parse(
+    source: bytes | Path, separator: str, first: int, width: int, text_columns: Sequence[int]
+) -> list[pd.Series]:
+    with warnings.catch_warnings(), _opened(source) as file:
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        frame = pd.read_csv(
+            # Given a path, pandas may use threads. That helps long tables and slows wide ones.
+            source if isinstance(source, Path) and width < 100 else file,
+            sep=separator,
+            header=None,
+            names=range(width),
+            skiprows=first,
+            dtype=dict.fromkeys(text_columns, str) or None,
+            keep_default_na=False,
+            na_values=[""],
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            compression=None,
+            # No such mark occurs, so "1.200" stays text until the whole file has settled its meaning.
+            decimal="\x01",
+        )
+    if not isinstance(frame.index, pd.RangeIndex):
+        raise pd.errors.ParserError(f"line {first + 1} has more cells than the others")
+    return [column for _, column in frame.items()]
+
+
+def _columns(
+    source: bytes | Path, separator: str, first: int, width: int, labels: list[int], codes: list[int]
+) -> list[pd.Series]:
+    """`labels` must come out as text. Asking for that slows pandas, so it is asked only of `codes` unless needed."""
+    try:
+        columns = _parse(source, separator, first, width, codes)
+        if all(pd.api.types.infer_dtype(columns[i]) == "string" for i in labels):
+            return columns
+    except pd.errors.ParserError:
+        pass
+    # Spare columns make room for a footnote full of commas.
+    return _parse(source, separator, first, width + _SPARE_COLUMNS, labels)
+
+
+def _has_odd_line_ends(start: bytes) -> bool:
+    return b"\n" not in start or b"\r\r" in start
+
+
+def is_plain_text(path: Path) -> bool:
+    """Whether pandas can read the file as it lies, on several threads and without a copy in memory."""
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    with path.open("rb") as file:
+        chunk = file.read(_SAMPLE_BYTES)
+        if _has_odd_line_ends(chunk) or not re.match(rb'[\w",;]', chunk):
+            return False
+        try:
+            while chunk and b"\0" not in chunk and b"\x1a" not in chunk:
+                decoder.decode(chunk)
+                chunk = file.read(_SAMPLE_BYTES)
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError:
+            return False
+    return not chunk
+
+
+def read_delimited(source: bytes | Path, origin: str, options: ReadOptions) -> Table:
+    """From UTF-8 bytes, or a file that `is_plain_text`."""
+    if isinstance(source, bytes) and _has_odd_line_ends(source[:_SAMPLE_BYTES]):
+        source = re.sub(rb"\r+\n|\r", b"\n", source)
+    with _opened(source) as file:
+        lines = file.readlines(_SAMPLE_BYTES) + list(itertools.islice(file, 4))
+    sample = b"".join(lines).decode(errors="ignore")
     try:
         separator = _separator(sample)
         rows = _split(sample, separator)
     except csv.Error as error:
         raise DataError(f"{origin} is not a table ({error}). Check for an unclosed quotation mark.") from None
     header_at = find_header(rows)
-    first = 0 if header_at is None else header_at + 1
-    # One spare column shows up rows that are longer than the header.
-    width = max(map(len, rows), default=0) + 1
-    header = [f"column {i + 1}" for i in range(width - 1)] if header_at is None else rows[header_at]
+    first, width = 0 if header_at is None else header_at + 1, max(map(len, rows), default=0)
+    header = [f"column {i + 1}" for i in range(width)] if header_at is None else rows[header_at]
     if header_at is not None and len(rows) > first + 1 and _has_row_names(header, rows[first:]):
         header = ["", *header]
-    header = [*header, *[""] * width][:width]
-    body = rows[first : first + 40]
-    labels = [
-        i
-        for i, name in enumerate(header)
-        if (i < 40 and _is_label(name, options))
-        or not all(_PLAIN_WHOLE.fullmatch(row[i]) for row in body if i < len(row))
-    ]
+    labels = [i for i, name in enumerate(header[:40]) if _is_label(name, options)]
+    codes = [i for i in labels if any(row[i].isdigit() for row in rows[first:] if i < len(row))]
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            frame = pd.read_csv(
-                io.BytesIO(raw),
-                sep=separator,
-                header=None,
-                names=range(width),
-                skiprows=first,
-                dtype=dict.fromkeys(labels, "category" if len(raw) > _SAMPLE_BYTES and len(labels) < 40 else object),
-                keep_default_na=False,
-                na_values=[""],
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                # No such mark occurs, so "1.200" stays text until the whole file has settled its meaning.
-                decimal="\x01",
-                low_memory=False,
-            )
+        columns = _columns(source, separator, first, width, labels, codes) if len(rows) > first else []
     except pd.errors.EmptyDataError:
-        frame = pd.DataFrame(columns=range(width))
+        columns = []
     except pd.errors.ParserError as error:
         cause = str(error).split("C error: ")[-1].strip()
         raise DataError(f"{origin} is not a regular table: {cause}. Check the separators and quotes there.") from None
-    columns = [column for _, column in frame.items()]
-    return Table(origin, list(header), columns, first + 1, comma_separated=separator == ",")
+    names: list[object] = [*header, *[""] * len(columns)]
+    return Table(origin, names[: len(columns)], columns, first + 1, comma_separated=separator == ",")
 
 
 def _has_row_names(header: list[str], body: list[list[str]]) -> bool:

@@ -104,7 +104,7 @@ def _regions_across(table: Table, grid: Grid, columns: dict[str, dict[str, Float
         dict.fromkeys(values, table.origin),
         table.findings,
     )
-    for index, name in enumerate(names if grid.tally.max() > 1 else []):
+    for index, name in enumerate(names if grid.has_repeats else []):
         one = dataclasses.replace(
             panel, values={measure: matrix[index] for measure, matrix in values.items()}, faults={}, remarks={}
         )
@@ -136,7 +136,7 @@ def read_long(table: Table, options: ReadOptions, region: str | None) -> Panel:
     if options.linelist:
         return _line_list(table, timeline, grid)
     _check_row_lengths(table, used)
-    if grid.tally.max() > 1 and not grid.levels and options.repeats is None:
+    if grid.has_repeats and not grid.levels and options.repeats is None:
         grid = _with_unnamed_regions(
             table, timeline, [column for column in free if not holds_numbers(table, column)], grid
         )
@@ -174,7 +174,7 @@ def read_long(table: Table, options: ReadOptions, region: str | None) -> Panel:
             table.find(next(name for name in names if names.count(name) > 1), "region")
         measure = measure_in_name(table.origin) or "cases"
         return _regions_across(table, grid, {measure: dict(zip(names, counts_in(numeric), strict=True))}, options)
-    if not chosen and len(numeric) == 1 and grid.tally.max() == 1:
+    if not chosen and len(numeric) == 1 and not grid.has_repeats:
         chosen = {measure_in_name(table.origin) or "cases": numeric[0]}
         if (
             not grid.levels
@@ -214,7 +214,7 @@ def _with_unnamed_regions(table: Table, timeline: Timeline, texts: Sequence[int]
     for column in texts:
         if len(table.distinct(column)[1]) * 2 <= table.rows + 2:
             split = Grid(table, timeline, [column], ~np.isnan(timeline.days))
-            if split.tally.max() == 1:
+            if not split.has_repeats:
                 table.findings.append(decided(f"Column {table.names[column]!r} was taken to name regions."))
                 return split
     return grid

@@ -119,7 +119,12 @@ def parse_counts(table: Table, columns: Sequence[int], decimal: str | None) -> l
 
     def parse(column: int) -> NDArray[np.float64]:
         if table.columns[column].dtype.kind in "iuf":
-            return table.columns[column].to_numpy(dtype=float, na_value=np.nan)
+            series = table.columns[column]
+            return (
+                series.to_numpy(float)
+                if isinstance(series.dtype, np.dtype)
+                else series.to_numpy(float, na_value=np.nan)
+            )
         codes, distinct = table.distinct(column)
         numbers = [values[cell] if isinstance(cell, str) else _number(text_of(cell), ".") for cell in distinct]
         return np.array(numbers)[codes]
@@ -128,7 +133,7 @@ def parse_counts(table: Table, columns: Sequence[int], decimal: str | None) -> l
 
 
 def require_counts(table: Table, column: int, values: NDArray[np.float64], used: NDArray[np.bool_]) -> None:
-    wrong = np.flatnonzero((np.abs(values) > limits.MAX_COUNT) & used)
+    wrong = np.flatnonzero(((values > limits.MAX_COUNT) | (values < -limits.MAX_COUNT)) & used)
     if len(wrong):
         cell = text_of(table.columns[column].iloc[wrong[0]])
         others = f" (nor are {len(wrong) - 1:,} more cells there)" if len(wrong) > 1 else ""

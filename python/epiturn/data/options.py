@@ -28,7 +28,11 @@ class ReadOptions:
     sheet: str | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in (("repeats", ("sum", "last")), ("weeks", ("iso", "mmwr")), ("decimal", (".", ","))):
+        for name, choices in (
+            ("repeats", ("sum", "first", "last")),
+            ("weeks", ("iso", "mmwr")),
+            ("decimal", (".", ",")),
+        ):
             if getattr(self, name) is not None:
                 require_choice(name, getattr(self, name), choices)
         for name in ("cumulative", "dayfirst", "linelist", "repair"):

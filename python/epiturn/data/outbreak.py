@@ -130,6 +130,8 @@ class Outbreak:
 
     def between(self, start: When | None = None, end: When | None = None) -> Outbreak:
         """These days only, both ends included. Nothing after `end` is kept or used."""
+        if start is None and end is None:
+            return self
         first = 0 if start is None else self._calendar.position(start, "the start")
         last = len(self) - 1 if end is None else self._calendar.position(end, "the end")
         if max(first, 0) > min(last, len(self) - 1):

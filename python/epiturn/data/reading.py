@@ -82,8 +82,11 @@ class Dataset:
             findings += _findings(panel, selection)
             for measure, matrix in panel.values.items():
                 values = _add_up(matrix, selection.series)
-                if (made := ~np.isnan(values)).any():
-                    reports[measure] = (panel.days[made], values[made])
+                missing = np.isnan(values)
+                if not missing.all():
+                    reports[measure] = (
+                        (panel.days[~missing], values[~missing]) if missing.any() else (panel.days, values)
+                    )
                     cumulative |= {measure} if panel.cumulative[measure] else set()
         if not reports:
             raise DataError(
@@ -195,7 +198,7 @@ def read(
     dayfirst: whether 01/02/2020 is 1 February. weeks: "iso" or "mmwr". decimal: "." or ",".
     repair: False shows models the counts as they are, with negative days as 0.
     population: caps forecasts; otherwise taken from the source if it has one.
-    repeats: "sum" or "last", for dates that occur more than once.
+    repeats: "sum", "first" or "last", for dates that occur more than once.
     encoding: of a text file. sheet: of a workbook.
     """
     options = ReadOptions(

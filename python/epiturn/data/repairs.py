@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -51,8 +52,7 @@ def unrepaired(reported: Floats) -> Repaired:
 
 def rhythm_at_start(report_days: Ints) -> int:
     """How many days the first report covers, going by the next few."""
-    gaps = np.diff(report_days[:5])
-    return int(gaps.min()) if len(gaps) else 1
+    return min((later - earlier for earlier, later in itertools.pairwise(report_days[:5].tolist())), default=1)
 
 
 def _starts(stop: Ints) -> Ints:

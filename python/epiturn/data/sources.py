@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from epiturn.data import limits
-from epiturn.data.delimited import read_delimited, to_utf8
+from epiturn.data.delimited import is_plain_text, read_delimited, to_utf8
 from epiturn.data.findings import decided
 from epiturn.data.options import ReadOptions
 from epiturn.data.table import Table, from_frame, from_rows, is_number, listing
@@ -194,6 +194,8 @@ def _from_path(path: Path, options: ReadOptions) -> list[Table]:
             return [table for file in files for table in _from_path(file, options)]
         if path.stat().st_size > limits.MAX_BYTES:
             raise _too_large(path.name)
+        if path.is_file() and options.encoding is None and is_plain_text(path):
+            return [read_delimited(path, path.name, options)]
         with path.open("rb") as file:
             raw = file.read() if path.is_file() else _drain(file, path.name, limits.MAX_BYTES)
     except OSError as error:

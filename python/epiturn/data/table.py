@@ -51,6 +51,16 @@ def suggestions(wanted: str, names: Iterable[str]) -> str:
     return f" Did you mean {listing(folded[name] for name in dict.fromkeys(close))}?" if close else ""
 
 
+def _factorize(values: pd.Series) -> tuple[NDArray[np.intp], Any]:
+    """A long table repeats each region for many rows on end, and comparing is cheaper than hashing."""
+    cells: Any = values.array
+    if len(cells) < 100_000 or not isinstance(values.dtype, pd.StringDtype) or values.iloc[:1000].nunique() > 100:
+        return pd.factorize(values)
+    starts = np.flatnonzero(np.append(True, pd.Series(cells[1:] != cells[:-1]).to_numpy(bool, na_value=True)))
+    codes, distinct = pd.factorize(values.iloc[starts])
+    return np.repeat(codes, np.diff(starts, append=len(values))), distinct
+
+
 @dataclass
 class Table:
     origin: str
@@ -93,7 +103,7 @@ class Table:
                 codes, cells = values.cat.codes.to_numpy().astype(np.intp), values.cat.categories
             else:
                 try:
-                    codes, cells = pd.factorize(values)
+                    codes, cells = _factorize(values)
                 except TypeError:
                     codes, cells = pd.factorize(values.map(str))
             self._distinct[column] = (codes, [*cells.tolist(), None])
@@ -102,7 +112,11 @@ class Table:
     def sample(self, column: int) -> list[Any]:
         """Some of the column's filled cells, from all along it."""
         values = self.columns[column]
-        cells = values.iloc[:: max(1, len(values) // 60)].tolist()
+        cells = (
+            [values.iat[row] for row in range(0, len(values), max(1, len(values) // 60))]
+            if len(values) > 100_000
+            else values.iloc[:: max(1, len(values) // 60)].tolist()
+        )
         return [cell for cell in cells if text_of(cell)] or values.dropna().iloc[:60].tolist()
 
 
@@ -134,7 +148,9 @@ def _recognised_words(row: Sequence[object]) -> int:
 def find_header(rows: Sequence[Sequence[object]]) -> int | None:
     """The index of the header among the first rows, below any titles; None if the data start at once."""
     filled = {
-        i: count for i, row in enumerate(rows[:HEADER_SEARCH_ROWS]) if (count := sum(map(bool, map(text_of, row))))
+        i: count
+        for i, row in enumerate(rows[:HEADER_SEARCH_ROWS])
+        if (count := sum(map(bool, map(text_of, row[:200]))))
     }
     if not filled:
         return None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from epiturn.data import limits
 from epiturn.data.columns import measure_in_name
 from epiturn.data.dates import parse_dates
 from epiturn.data.findings import decided
@@ -40,7 +41,9 @@ def read_wide(table: Table, columns: list[int], options: ReadOptions) -> Panel:
     used = np.asarray(np.isfinite(values).any(axis=1))
     if not used.any():
         raise DataError(f"{table.origin} has dates across the top but no counts under them.")
-    for position in np.flatnonzero((np.abs(values) > 1e12).any(axis=0)):
+    for position in np.flatnonzero(
+        (np.fmax.reduce(values) > limits.MAX_COUNT) | (np.fmin.reduce(values) < -limits.MAX_COUNT)
+    ):
         require_counts(table, columns[position], values[:, position], used)
     labels = label_columns(table, free, options, None)
     rows = np.flatnonzero(used)
@@ -69,9 +72,12 @@ def read_wide(table: Table, columns: list[int], options: ReadOptions) -> Panel:
         same = values[rows[series == one]]
         if options.repeats == "sum":
             merged[one] = np.where(np.isnan(same).all(axis=0), np.nan, np.nansum(same, axis=0))
+        elif options.repeats == "first":
+            merged[one] = same[0]
         elif options.repeats is None and not all(np.array_equal(row, same[0], equal_nan=True) for row in same):
             panel.faults[int(one)] = (
                 f"{table.place(int(rows[series == one][1]))} repeats an earlier row's region with other counts. "
-                "Pass repeats='sum' or 'last' (--repeats), or name the column that tells them apart with by= (--by)."
+                "Pass repeats='sum', 'first' or 'last' (--repeats), "
+                "or name the column that tells them apart with by= (--by)."
             )
     return panel

@@ -163,7 +163,8 @@ class GrowthSetup(Setup):
         slopes = fits[0, self._own * self.regions :][1 : len(self.eta.names)]
         if (np.abs(slopes) >= _STEEPEST_ETA).any():
             return [
-                f"A slope of eta is at its limit of {_STEEPEST_ETA} a day, so the data hardly determine it. Use fewer knots."
+                f"A slope of eta is at its limit of {_STEEPEST_ETA} a day, so the data hardly determine it. "
+                "Use fewer knots."
             ]
         return []
 

@@ -129,6 +129,8 @@ class Projector:
         for name in answers.keys() & {*_OF_THE_WHOLE_WAVE, *_TOTALS, "highest_ahead", "active_highest_ahead"}:
             answers[name][batch.runaway] = np.inf
         answers["peak_passed"][batch.runaway] = 0.0
+        # A curve that is low but still rising has not ended.
+        answers["end_date"][cases[:, -1] > cases[:, -2] * (1 + 1e-9) + 1e-9] = np.inf
         return answers | {"duration": answers["end_date"]} | self.setup.answers(cases, answers["peak_date"])
 
     def answers(self) -> Answers:

@@ -101,10 +101,7 @@ def read_off(curves: Floats, active: Floats | None, today: int, capacity: float 
         if capacity is not None:
             answers["capacity_date"] = today + first_day(active[:, today:] > capacity)
             answers["capacity_exceeded"] = np.isfinite(answers["capacity_date"]).astype(float)
-    # A curve that is low but still rising has not ended.
-    answers["end_date"] = np.where(
-        curves[:, -1] > curves[:, -2] * (1 + 1e-9) + 1e-9, np.inf, stays_from(curves < END_THRESHOLD)
-    )
+    answers["end_date"] = stays_from(curves < END_THRESHOLD)
     return answers
 
 
