@@ -105,6 +105,11 @@ def test_names_stay_text_in_tables_terminals_and_charts(command, several, tmp_pa
     assert {path.name for path in tmp_path.iterdir()} == {"several.csv", "result", "one"}
 
 
+def test_inspect_lists_the_regions_when_none_is_named(command, several):
+    assert "zeros" in command("inspect", several).stdout
+    assert "--region" in command("inspect", several, "--csv", status=2).stderr
+
+
 def test_a_joint_fit(command, several):
     document = strict(
         command(

@@ -107,6 +107,12 @@ def test_a_tail_of_zeros_does_not_explode(days):
     assert forecast.milestones.loc["rt_now", "median"] is None and "too few recent cases" in repr(forecast)
 
 
+def test_stale_data_are_flagged_and_then_refused():
+    assert "no usable report of cases for 30 days" in et.forecast(outbreak_of([*wave(50), *[0] * 30])).notes[0]
+    with pytest.raises(et.DataError, match="stopped on 2030-02-25"):
+        et.forecast(outbreak_of([*wave(50), *[0] * 400]))
+
+
 def test_the_generation_time_sets_rt():
     outbreak = outbreak_of(np.round(20 * 1.05 ** np.arange(70)))
     fast, slow = (

@@ -8,6 +8,15 @@ import pytest
 import epiturn as et
 
 
+def test_the_regions_listed_are_the_finest_with_names_before_codes(data):
+    files = {
+        "brazil_ms_arquivo_geral": "SP",
+        "who_WHO-COVID-19-global-data": "Namibia",
+        "us_cdc_flusight_target-hospital-admissions": "Texas",
+    }
+    assert all(name in list(et.read_regions(data / "published" / f"{file}.csv")) for file, name in files.items())
+
+
 def test_published_files(data):
     for row in pd.read_csv(data / "expected" / "files.csv").itertuples():
         outbreak = et.read(data / row.file, **json.loads(row.read_arguments))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+import re
 import shlex
 import sys
 from functools import partial
@@ -35,7 +37,7 @@ def _deliver_forecast(result: et.Forecast, output: Output, inputs: Sequence[Path
     from epiturn.output.documents import forecast_document
 
     charts = {
-        "forecast": partial(result.plot, "active" if result.target == "active" else "expected"),
+        "forecast": result.plot,
         "projections": partial(result.plot, "projections"),
     }
     charts |= {"active": partial(result.plot, "active")} if result.target == "cases" else {}
@@ -76,13 +78,20 @@ def inspect(
     import pandas as pd
 
     from epiturn.cli import plumbing
+    from epiturn.data.hierarchy import RegionNeeded
     from epiturn.data.reading import each_region
     from epiturn.output import documents, files, text
 
     if csv and output.json:
         raise et.DataError("Give --csv or --json, not both.")
-    if not plumbing.wants_many(source):
-        outbreak = plumbing.load_one(source, reading)
+    try:
+        outbreak = None if plumbing.wants_many(source) else plumbing.load_one(source, reading)
+    except RegionNeeded:
+        # A person gets the list of regions; a program must ask for it, as the shape of the output differs.
+        if csv or output.json or "-" in source.files:
+            raise
+        outbreak, source = None, dataclasses.replace(source, all_regions=True)
+    if outbreak is not None:
         summary = (
             (lambda: files.to_csv(outbreak.reported).decode().rstrip("\n")) if csv else partial(text.describe, outbreak)
         )
@@ -329,6 +338,4 @@ def report(
 
 def _without_secrets(argument: str) -> str:
     """The page is meant to be sent on, and an address may carry a password or a key."""
-    import re
-
     return re.sub(r"(?<=://)[^/@]*@|\?.*", "", argument) if "://" in argument else argument

@@ -20,11 +20,11 @@ from epiturn.errors import DataError
 class Source:
     files: Annotated[
         list[str],
-        Argument(
-            metavar="FILE...", help="A file, a folder or files (one per measure), a URL, or - for standard input."
-        ),
+        Argument(metavar="FILE", help="A file, a folder or files (one per measure), a URL, or - for standard input."),
     ]
-    region: Annotated[list[str] | None, Option(help="A region's name or code. Repeat it for several.")] = None
+    region: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A region's name or code. Repeat it for several.")
+    ] = None
     all_regions: Annotated[bool, Option("--all-regions", help="Every region, as one table.")] = False
     start: Annotated[str | None, Option("--from", metavar="DATE", help="The first day to use.")] = None
     until: Annotated[str | None, Option(metavar="DATE", help="The last day to use.")] = None

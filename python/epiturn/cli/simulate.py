@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -47,8 +48,6 @@ def simulate(
     csv: Annotated[bool, Option("--csv", help="Print every day as CSV.")] = False,
 ) -> None:
     """Run a model from parameters that you give."""
-    import dataclasses
-
     from epiturn.cli.plumbing import deliver
     from epiturn.output import files, sentences, text
 

@@ -18,6 +18,10 @@ from epiturn.data.vocabulary import fold
 from epiturn.errors import DataError
 
 
+class RegionNeeded(DataError):
+    """The file has several regions, and none was named."""
+
+
 @dataclass(frozen=True)
 class Selection:
     name: str | None
@@ -64,8 +68,10 @@ class Hierarchy:
         """The file's regions: those of `by`, or of the finest column that names every row."""
         places = [level for level in self.levels if not level.stratum]
         complete = [level for level in places if "" not in level.labels] or places[:1]
-        named = [level for level in complete if not _is_code(level)] or complete
-        level = self.by or max(named, key=lambda level: len(set(level.labels)), default=None)
+        # Names win over codes that are about as fine.
+        level = self.by or max(
+            complete, key=lambda own: len(set(own.labels)) * (0.5 if _is_code(own) else 1), default=None
+        )
         if level is None:
             return {}
         groups = _groups(level.labels, range(self.panel.series))
@@ -148,7 +154,7 @@ class Hierarchy:
             if self.panel.linelist or not self.regions:
                 return self._add_up(None, None, everything)
             remedy = " or name the column of counts with cases= (--cases)," if self.levels[0].name == "region" else ""
-            raise DataError(
+            raise RegionNeeded(
                 f"{origin} holds {len(self.regions):,} regions: {listing(self.regions)}. "
                 f"Choose one with region= (--region),{remedy} or take them all with read_regions (--all-regions)."
             )

@@ -67,7 +67,12 @@ def forecast_with(
     )
     if (known := counts.end - counts.start[0]) < LEAST_DAYS:
         raise DataError(f"Too short: a forecast needs at least {LEAST_DAYS} days of {measure}; there are {known}.")
-    if measure == "deaths" and load != Load():
+    if (silence := len(outbreak) - counts.end) > MAX_DAYS:
+        last = show(outbreak._calendar.label(counts.end - 1))
+        raise DataError(
+            f"Reports of {measure} stopped on {last}, too long ago to forecast from. End the data there (--until)."
+        )
+    if measure == "deaths" and (load.stay is not None or load.admitted != 1 or load.capacity is not None):
         raise DataError("stay, admitted and capacity concern active cases. Use target='cases' or 'active' with them.")
     require_memory(8.0 * draws * (len(outbreak) + days), "This forecast", "Ask for fewer draws.")
     stretch = _stretch(generation_time, float(np.median(counts.length[-5:])))
@@ -76,7 +81,7 @@ def forecast_with(
     deaths = State.of(outbreak, "deaths", stretch) if measure == "deaths" or linked else None
 
     notes = []
-    if (silence := len(outbreak) - counts.end) > max(7, 2 * counts.length[-5:].max()):
+    if silence > max(7, 2 * counts.length[-5:].max()):
         notes.append(
             f"There has been no usable report of {measure} for {silence} days; "
             f"the forecast runs on from {show(outbreak._calendar.label(counts.end - 1))}."

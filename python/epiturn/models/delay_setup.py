@@ -104,4 +104,10 @@ class DelaySetup(Setup):
                 f"The recovery time is at its limit of {delay:g} days, so the recoveries hardly determine it. "
                 "Give recovery_days."
             ]
+        if self.recovery_guess and not 0.6 < delay / self.recovery_guess < 1.7:
+            return [
+                f"The fitted recovery time, {delay:.1f} days, "
+                f"is far from the {self.recovery_guess:.0f} days by which total removals "
+                "trail total cases, so the model fits poorly. Add knots, or give recovery_days."
+            ]
         return []

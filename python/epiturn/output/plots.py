@@ -122,7 +122,7 @@ def plot_forecast(forecast: Forecast, of: str, ax: Axes | None, log: bool) -> Ax
     )
     label, shows_load = (
         "Projection" if projection else "Forecast",
-        of == "active" or (forecast.target == "active" and of in ("counts", "projections")),
+        of == "active" or (forecast.target == "active" and of != "rt"),
     )
     bands = forecast.bands("active" if shows_load else "expected" if of == "projections" else of)
     if of == "rt":

@@ -30,7 +30,7 @@ def chance(probability: float) -> str:
 def _ranged(row: pd.Series, form: Any, beyond: str) -> str:
     low, high = (beyond if is_missing(row[end]) else form(row[end]) for end in ("low", "high"))
     if high == "unknown":
-        return f"{form(row['median'])} (95% interval {low} or more)"
+        return f"{form(row['median'])} (very likely at least {low})"
     return str(form(row["median"])) + ("" if low == high else f" (95% interval {low} to {high})")
 
 

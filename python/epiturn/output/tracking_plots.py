@@ -61,8 +61,8 @@ def plot_tracking(tracking: Tracking, of: str, ax: Axes | None) -> Axes:
                 pd.Index([limit if pd.isna(end) else min(max(end, low), high) for end in past[name]]).to_numpy()
                 for name, limit in (("low", low), ("high", high))
             ]
-            ax.fill_between(days, *ends, color=style.BLUE, alpha=0.15, linewidth=0, label="95% interval")
-            ax.plot(days, values.to_numpy(), "o-", color=style.BLUE, markersize=3, label="Estimate")
+            ax.vlines(days, *ends, color=style.BLUE, alpha=0.3, linewidth=2, label="95% interval")
+            ax.plot(days, values.to_numpy(), "o", color=style.BLUE, markersize=3, label="Estimate")
             ax.plot(days, days, color=style.GREY, linestyle="--", linewidth=1, label="The day itself")
             if calendar.dated:
                 style.date_axis(ax.yaxis)

@@ -94,8 +94,8 @@ class Forecast:
         """Beside a forecast, each model's daily counts if its present trend holds. These are not forecasts."""
         return pd.DataFrame(dict(self._source.projections()), self._future)
 
-    def plot(self, of: str = "counts", *, ax: Axes | None = None, log: bool = False) -> Axes:
-        """A fan chart of "counts", "expected", "active" or "rt"; or the "projections" beside the forecast."""
+    def plot(self, of: str = "expected", *, ax: Axes | None = None, log: bool = False) -> Axes:
+        """A fan chart of "expected", "counts", "active" or "rt"; or the "projections" beside the forecast."""
         from epiturn.output.plots import plot_forecast
 
         return plot_forecast(self, require_choice("of", of, [*self._digest.bands, "projections"]), ax, log)

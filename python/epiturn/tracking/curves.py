@@ -82,5 +82,8 @@ class Curves:
             # The lines describe slowing growth, so they leave out the days in which it was still picking up.
             level = np.log(centred_mean(daily) + 1)
             growth = (level[7:] - level[:-7])[max(start - 4, 0) : len(daily) - _LEAST_WINDOW - 3]
-            start += int(np.argmax(growth >= 0.8 * growth.max())) if len(growth) and growth.max() > 0 else 0
+            if len(growth) and growth.max() > 0:
+                fast = np.flatnonzero(growth >= 0.8 * growth.max())
+                # The latest spurt, where a lull of over a week parts it from earlier ones.
+                start += int(fast[np.diff(fast, prepend=-99) > 7][-1])
         return wave, start

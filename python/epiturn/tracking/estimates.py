@@ -81,7 +81,7 @@ def peak_height(curve: Floats, today: float, growth: Floats, peak: Floats) -> Fl
     """`curve(b) exp(growth(b) (peak - b) / 2)` for a peak ahead; the highest value seen for one behind."""
     known = curve[np.isfinite(curve)]
     ahead = known[-1] * np.exp(np.maximum(growth, 0) * np.maximum(peak - today, 0) / 2)
-    return np.where(peak == np.inf, np.inf, np.where(peak > today, ahead, known.max()))
+    return np.where(peak == np.inf, np.inf, np.maximum(ahead, known.max()))
 
 
 def symmetric_total(daily: Floats, wave: int, reported: float, peak: Floats, height: Floats, width: Floats) -> Floats:
