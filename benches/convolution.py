@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import partial
 
 import epiturn as et
 import numba
@@ -14,7 +15,7 @@ from epiturn.models.noise import Dispersion, noise_for
 from scipy.optimize import least_squares
 
 GRID = range(1, 22)
-OURS, THEIRS = 40_000, 100
+OURS, THEIRS = 10_000, 40
 
 
 @numba.njit(fastmath=True)
@@ -56,17 +57,20 @@ def main() -> None:
 
     gap = np.abs(fit.resample(THEIRS).loss / baseline() - 1).max()
     assert gap < 1e-6, f"the two disagree on the loss by {gap:g}"
-    theirs = best_time(baseline, 3) / THEIRS
+    theirs = best_time(baseline, 8) / THEIRS
     ours = {}
     for path in reversed(_core.simd_paths()):
         os.environ["EPITURN_SIMD"] = path
-        ours[path] = best_time(lambda: fit.resample(OURS, threads=1), 3) / OURS
+        ours[path] = best_time(lambda: fit.resample(OURS, threads=1), 15) / OURS
         show(
             f"convolution replicates, one thread, {path}",
             f"{theirs / ours[path]:.0f}x",
             f"{ours[path] * 1e6:.1f} us against {theirs * 1e3:.1f} ms; losses within {gap:.0e}",
         )
-    show("two threads against one", f"{ours[path] * OURS / best_time(lambda: fit.resample(OURS, threads=2)):.2f}x")
+    # Taken in turns, so that a busy spell on the machine slows both.
+    turns = [[best_time(partial(fit.resample, 5 * OURS, threads=threads), 1) for threads in (1, 2)] for _ in range(10)]
+    alone, together = np.min(turns, axis=0)
+    show("two threads against one", f"{alone / together:.2f}x")
 
     evaluations = setup.problem().build().replicate(noise, starts, 0, 0, OURS, 1)[1]
     # Floating-point operations in one lane, counting a fused multiply-add as two: the recursion on each

@@ -8,17 +8,18 @@ import subprocess
 import sys
 import tomllib
 
+import epiturn as et
 import pandas as pd
 import pytest
 import typer.main
 from conftest import ROOT
-from helpers import wave
-
-import epiturn as et
 from epiturn.cli import app
 from epiturn.tracking.estimates import NAMES
+from helpers import wave
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = ["_core", "errors", "execution", "data", "distributions", "results", "models", "tracking", "forecasting"]
+LAYERS += ["output", "journal", "regions", "example_data", "cli", "__main__", "reference"]
 
 
 def page(name):
@@ -105,10 +106,6 @@ def test_the_version_is_the_same_everywhere():
 
 
 def test_imports_run_one_way():
-    layers = (
-        "_core errors execution data distributions results models tracking forecasting output "
-        "journal regions example_data cli __main__ reference"
-    ).split()
     for path in (ROOT / "python" / "epiturn").rglob("*.py"):
         own = path.relative_to(ROOT / "python" / "epiturn").parts[0].removesuffix(".py")
         tree = ast.parse(path.read_text(encoding="utf-8"))
@@ -120,6 +117,6 @@ def test_imports_run_one_way():
         ]
         for node in ast.walk(tree) if own != "__init__" else []:
             if isinstance(node, ast.ImportFrom) and node.module.startswith("epiturn.") and node not in shown:
-                assert layers.index(node.module.split(".")[1]) <= layers.index(own), (
+                assert LAYERS.index(node.module.split(".")[1]) <= LAYERS.index(own), (
                     f"{path.name} imports {node.module}"
                 )

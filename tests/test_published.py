@@ -2,10 +2,9 @@
 
 import json
 
+import epiturn as et
 import pandas as pd
 import pytest
-
-import epiturn as et
 
 
 def test_the_regions_listed_are_the_finest_with_names_before_codes(data):

@@ -135,6 +135,25 @@ def test_weeks(header, rows, options, end):
     assert outbreak.end == pd.Timestamp(end) and list(outbreak.daily["cases"]) == [10] * 21
 
 
+def test_months():
+    for months in (["2030-01", "2030-02"], ["Jan 2030", "February 2030"]):
+        assert read("\n".join(["date,new cases", *(f"{month},28" for month in months)])).end == pd.Timestamp(
+            "2030-02-28"
+        )
+
+
+def test_a_region_whose_name_holds_a_known_word():
+    frame = TIDY[["date"]].assign(**{"Fall River": CASES, "Boston": 2 * CASES, "Day County": 3 * CASES})
+    assert [one.reported["cases"].sum() / CASES.sum() for one in et.read_regions(frame).values()] == [1, 2, 3]
+
+
+def test_an_index_with_gaps_is_not_taken_for_days_or_ignored():
+    series = pd.Series(CASES, range(7, 287, 7))
+    with pytest.raises(et.DataError, match="name the index 'day'"):
+        et.read(series)
+    assert et.read(series.rename_axis("day")).end == 280
+
+
 def test_frames_series_and_arrays():
     series = pd.Series(CASES, DATES)
     for source in (
@@ -287,6 +306,11 @@ def test_what_the_file_settles_is_shown():
         (gzip.compress(CSV.encode())[:-30], None, "cut short"),
         ("<!DOCTYPE html><html>", None, "web page"),
         (bytes(range(256)), None, "not text"),
+        (CSV.replace("2030-01-20", "2031-01-20"), None, "2031-01-20 lies"),
+        (CSV[:-4], None, "middle of a row"),
+        (TIDY.assign(region=["Zürich", *[""] * 39]).to_csv(index=False), "Zürich", "merged cells"),
+        (TIDY[["date", "cases"]].to_csv(index=False).replace("cases", "active cases"), None, "no column of counts"),
+        (TIDY.assign(deaths=TIDY["deaths"].cumsum())[8:30].to_csv(index=False), None, "'deaths' rarely or never falls"),
     ],
 )
 def test_faults_are_named(content, region, message):

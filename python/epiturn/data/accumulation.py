@@ -79,18 +79,24 @@ def is_cumulative(values: Matrix, name: str, origin: str, like: bool | None) -> 
     """The decision and its reason. `like` is what was decided for the file's cases."""
     seen, named = looks_cumulative(values), None if name == origin else named_cumulative(name)
     if named is not None and not (named and seen is False):
-        return named, "its name says so"
+        doubt = (
+            ", though it hardly falls (if it holds running totals, pass cumulative=True)" if seen and not named else ""
+        )
+        return named, "its name says so" + doubt
     if named is None and seen is not None:
         return seen, "it almost never falls" if seen else "it rises and falls"
     if named is None:
-        if like is not None:
-            return like, "the cases are"
+        # A long rise without one dip is no ordinary run of new counts, whatever the cases are.
+        change = values - previous_report(values)
+        if like or (like is False and ((change < 0).any() or (change > 0).sum() < 15)):
+            return bool(like), "the cases are"
         if vocabulary.mentions(name, "total") or vocabulary.mentions(origin, "cumulative"):
             return True, "it is called so and hardly falls"
-        if not (np.abs(values - previous_report(values)) > 0).any():
+        if not (np.abs(change) > 0).any():
             return False, "it never changes"
     problem = "is named like a running total but often falls" if named else "rarely or never falls"
     raise DataError(
         f"{origin}: {name!r} {problem}, so it could be running totals or new counts. "
-        "Pass cumulative=True or cumulative=False (--cumulative or --daily)."
+        "Pass cumulative=True or cumulative=False (--cumulative or --daily), "
+        "or put 'cumulative' or 'new' in the column's name."
     )

@@ -103,6 +103,15 @@ def _is_bare(name: str) -> bool:
     return not any(vocabulary.mentions(name, kind) for kind in ("daily", "cumulative", "total"))
 
 
+def _mostly_unknown(table: Table, numeric: Sequence[int]) -> bool:
+    """Then the columns are regions, and one that happens to hold a known word (Fall River) is no measure."""
+    return sum(meaning(table.names[column]) is None for column in numeric) > max(1, len(numeric) / 2)
+
+
+def could_be_cases(name: str) -> bool:
+    return _OTHER_THINGS.isdisjoint(vocabulary.words_of(name))
+
+
 def choose_columns(
     table: Table, numeric: Sequence[int], options: ReadOptions, looks_cumulative: Callable[[int], bool | None]
 ) -> dict[str, int]:
@@ -125,6 +134,11 @@ def choose_columns(
             target = (measure_in_name(table.origin) or measure) if tier == 2 else measure
             if target not in chosen:
                 chosen[target] = _one_of(table, measure, best, options, looks_cumulative)
-        elif loose and (measure == "cases" or len(loose) == 1) and len(rests) == 1:
+        elif (
+            loose
+            and (measure == "cases" or len(loose) == 1)
+            and len(rests) == 1
+            and (chosen or not _mostly_unknown(table, numeric))
+        ):
             chosen[measure] = _one_of(table, measure, list(loose), options, looks_cumulative)
     return chosen

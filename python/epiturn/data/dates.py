@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import calendar
 import datetime as dt
 import numbers
 import re
@@ -139,12 +140,23 @@ def _from_text(cell: str, numbers_too: bool, weekly: bool) -> int | Week | Unord
         return Week(int(match[2]), int(match[1]))
     if weekly and (match := _PERIOD.fullmatch(text)):
         return Week(int(match[1]), int(match[2] or match[3]))
-    return _from_words(text)
+    return _from_words(text) if not numbers_too or (month := _month_end(text)) is None else month
+
+
+def _month_end(text: str) -> int | None:
+    """Monthly counts, as 2020-03 or March 2020, are dated by the month's last day."""
+    if match := re.fullmatch(r"(\d{4})[-/m](\d\d)", text):
+        year, month = int(match[1]), int(match[2])
+    elif match := re.fullmatch(r"([a-z]+) (\d{4})", fold(text)):
+        year, month = int(match[2]), _month(match[1]) or 0
+    else:
+        return None
+    return None if (first := _day(year, month, 1)) is None else first + calendar.monthrange(year, month)[1] - 1
 
 
 def parse_one_date(cell: object) -> int | None:
     """A date given as an argument, which must be clear on its own."""
-    found = recognise(cell, numbers_too=isinstance(cell, str) and len(cell) == 8)
+    found = recognise(cell, numbers_too=isinstance(cell, str) and len(cell) == 8 and cell.isdigit())
     return found if isinstance(found, int) else None
 
 
@@ -203,6 +215,8 @@ def parse_dates(
     if any(isinstance(cell, Week) for cell in found):
         last_day = "Saturday" if system == "mmwr" else "Sunday"
         decisions.append(f"Weeks were read as {system.upper()} weeks, dated by their {last_day}; weeks= changes that.")
+    if not weekly and any(isinstance(cell, str) and _month_end(cell.lower()) for cell in cells[:3]):
+        decisions.append("Dates were read as months, each dated by its last day; if they are weeks, pass weeks=.")
     days = [
         _in_order(cell, order)
         if isinstance(cell, Unordered)

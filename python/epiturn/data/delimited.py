@@ -178,6 +178,8 @@ def read_delimited(source: bytes | Path, origin: str, options: ReadOptions) -> T
         source = re.sub(rb"\r+\n|\r", b"\n", source)
     with _opened(source) as file:
         lines = file.readlines(_SAMPLE_BYTES) + list(itertools.islice(file, 4))
+        file.seek(max(file.seek(0, io.SEEK_END) - _SAMPLE_BYTES, 0))
+        last_line = file.read().rpartition(b"\n")[2].decode(errors="ignore")
     sample = b"".join(lines).decode(errors="ignore")
     try:
         separator = _separator(sample)
@@ -189,6 +191,10 @@ def read_delimited(source: bytes | Path, origin: str, options: ReadOptions) -> T
     header = [f"column {i + 1}" for i in range(width)] if header_at is None else rows[header_at]
     if header_at is not None and len(rows) > first + 1 and _has_row_names(header, rows[first:]):
         header = ["", *header]
+    if _is_cut_short(_split(last_line, separator), rows[first:]):
+        raise DataError(
+            f"{origin} ends in the middle of a row, {last_line[:60]!r}. Fetch it again, or remove that row."
+        )
     labels = [i for i, name in enumerate(header[:40]) if _is_label(name, options)]
     codes = [i for i in labels if any(row[i].isdigit() for row in rows[first:] if i < len(row))]
     try:
@@ -200,6 +206,12 @@ def read_delimited(source: bytes | Path, origin: str, options: ReadOptions) -> T
         raise DataError(f"{origin} is not a regular table: {cause}. Check the separators and quotes there.") from None
     names: list[object] = [*header, *[""] * len(columns)]
     return Table(origin, names[: len(columns)], columns, first + 1, comma_separated=separator == ",")
+
+
+def _is_cut_short(unfinished: list[list[str]], body: list[list[str]]) -> bool:
+    """A last row with no line end, and fewer cells than all the rest, though it ends in a number."""
+    widths = {len(row) for row in body[:-1] if row}
+    return len(widths) == len(unfinished) == 1 and 1 < len(unfinished[0]) < min(widths) and unfinished[0][-1].isdigit()
 
 
 def _has_row_names(header: list[str], body: list[list[str]]) -> bool:

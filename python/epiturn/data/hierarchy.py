@@ -167,6 +167,7 @@ class Hierarchy:
             )
         names = [label for level in ([self.by] if self.by else self.levels) for label in level.labels if label]
         hint = suggestions(str(region), names) or f" Its regions are {listing(self.regions)}."
+        hint += "".join(f" {found.message}" for found in self.panel.findings if "encoding=" in found.message)
         raise DataError(f"{origin} has no region {region!r}.{hint}")
 
     def _add_up(self, name: str | None, chosen: Level | None, series: list[int]) -> Selection:

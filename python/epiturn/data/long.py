@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from epiturn.data import vocabulary
 from epiturn.data.accumulation import looks_cumulative
-from epiturn.data.columns import choose_columns, measure_in_name, suffixed_regions
+from epiturn.data.columns import choose_columns, could_be_cases, measure_in_name, suffixed_regions
 from epiturn.data.counts import Floats
 from epiturn.data.findings import Finding, decided
 from epiturn.data.grid import Grid
@@ -20,7 +20,7 @@ from epiturn.data.numbers import holds_numbers, parse_counts, require_counts
 from epiturn.data.options import ReadOptions
 from epiturn.data.panel import Level, Panel, require_size
 from epiturn.data.table import Table, listing, text_of
-from epiturn.data.timeline import Timeline, find_timeline
+from epiturn.data.timeline import Timeline, find_timeline, require_no_stray_year
 from epiturn.errors import DataError, EpiturnWarning
 
 
@@ -50,6 +50,16 @@ def _check_row_lengths(table: Table, used: NDArray[np.bool_]) -> None:
                     f"{table.place(int(filled[0]))} has more cells than the header has names. "
                     "Put quotes around numbers and names that contain the separator, or name the column."
                 )
+
+
+def _check_regions_are_named(grid: Grid) -> None:
+    unnamed = np.array([not any(labels) for labels in zip(*(level.labels for level in grid.levels), strict=True)])
+    if unnamed.any() and (rows := unnamed[grid.series]).mean() > 0.6:
+        raise DataError(
+            f"{grid.table.origin}: "
+            f"{rows.sum():,} of {len(rows):,} rows have nothing in column {grid.levels[0].name!r}, "
+            "as merged cells leave them. Fill the name in on every row."
+        )
 
 
 def _reporting_days(table: Table) -> NDArray[np.bool_] | None:
@@ -136,6 +146,8 @@ def read_long(table: Table, options: ReadOptions, region: str | None) -> Panel:
     if options.linelist:
         return _line_list(table, timeline, grid)
     _check_row_lengths(table, used)
+    _check_regions_are_named(grid)
+    require_no_stray_year(grid.days, grid.dated, table.origin)
     if grid.has_repeats and not grid.levels and options.repeats is None:
         grid = _with_unnamed_regions(
             table, timeline, [column for column in free if not holds_numbers(table, column)], grid
@@ -174,7 +186,7 @@ def read_long(table: Table, options: ReadOptions, region: str | None) -> Panel:
             table.find(next(name for name in names if names.count(name) > 1), "region")
         measure = measure_in_name(table.origin) or "cases"
         return _regions_across(table, grid, {measure: dict(zip(names, counts_in(numeric), strict=True))}, options)
-    if not chosen and len(numeric) == 1 and not grid.has_repeats:
+    if not chosen and len(numeric) == 1 and not grid.has_repeats and could_be_cases(table.names[numeric[0]]):
         chosen = {measure_in_name(table.origin) or "cases": numeric[0]}
         if (
             not grid.levels

@@ -71,6 +71,8 @@ class Table:
     first_line: int | None = None
     findings: list[Finding] = field(default_factory=list)
     comma_separated: bool = False
+    # A frame's unnamed index could be day numbers, or what is left of row numbers after a filter.
+    has_gapped_index: bool = False
     _distinct: dict[int, tuple[NDArray[np.intp], list[Any]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -215,4 +217,5 @@ def from_frame(origin: str, frame: pd.DataFrame) -> Table:
             header.insert(0, index.name if index.name is not None else "index")
             columns.insert(0, pd.Series(cells))
     columns = [column.dt.end_time if isinstance(column.dtype, pd.PeriodDtype) else column for column in columns]
-    return Table(origin, header, columns)
+    gapped = frame.index.dtype.kind in "iu" and bool((np.diff(frame.index) != 1).any())
+    return Table(origin, header, columns, has_gapped_index=gapped)

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epiturn.data import limits, vocabulary
-from epiturn.data.calendar import Calendar, show
 from epiturn.data.dates import Week, parse_dates, recognise
 from epiturn.data.findings import decided
 from epiturn.data.numbers import holds_numbers
@@ -155,6 +154,11 @@ def _find(table: Table, options: ReadOptions) -> tuple[Timeline, list[str]]:
             f"{table.origin} has no column of dates that epiturn can read among {listing(filter(None, table.names))}. "
             "Name the column of dates or day numbers with date= (--date); write dates like 2020-03-13."
         )
+    if table.has_gapped_index:
+        raise DataError(
+            f"{table.origin} has no dates, and an index of numbers that skips some. If they are day numbers, "
+            "name the index 'day'; if not, use reset_index(drop=True)."
+        )
     days = np.arange(1.0, table.rows + 1)
     return Timeline(days, False, ()), ["There are no dates, so the rows are days 1, 2, 3 and so on."]
 
@@ -165,20 +169,30 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline:
     return timeline
 
 
+def _stray(days: NDArray[np.int64], at: int, dated: bool, origin: str) -> DataError:
+    """For the gap after `days[at]`."""
+    stray, near = (days[at + 1], days[at]) if at + 1 >= len(days) / 2 else (days[at], days[at + 1])
+    stray_day, near_day = (str(np.datetime64(int(day), "D")) if dated else f"day {day}" for day in (stray, near))
+    return DataError(
+        f"{origin}: {stray_day} lies {abs(stray - near):,} days from the nearest other date, {near_day}. "
+        "Correct it if it is mistyped, or read the two periods separately."
+    )
+
+
 def require_plausible(days: NDArray[np.int64], dated: bool, origin: str) -> None:
     """`days` are distinct and in order. A stray one would otherwise open a gap of thousands of empty days."""
-    calendar, gaps = Calendar(0, dated), np.diff(days)
+    gaps = np.diff(days)
     if len(gaps) and gaps.max() > _LONGEST_SILENCE and (len(gaps) < 3 or gaps.max() > 20 * np.median(gaps)):
-        at = int(gaps.argmax())
-        stray, near = (at + 1, at) if at + 1 >= len(days) / 2 else (at, at + 1)
-        stray_day, near_day = (
-            str(np.datetime64(int(days[i]), "D")) if dated else show(calendar.label(days[i])) for i in (stray, near)
-        )
-        raise DataError(
-            f"{origin}: {stray_day} lies {gaps[at]:,} days from the nearest other date, {near_day}. "
-            "Correct it if it is mistyped, or read the two periods separately."
-        )
+        raise _stray(days, int(gaps.argmax()), dated, origin)
     if len(days) and days[-1] - days[0] >= limits.MAX_DAYS:
         raise DataError(
             f"{origin} spans {days[-1] - days[0] + 1:,} days; the limit is {limits.MAX_DAYS:,}. Read a part."
         )
+
+
+def require_no_stray_year(days: NDArray[np.int64], dated: bool, origin: str) -> None:
+    """In regular reports, a lone first or last date that is most of a year away has the wrong year."""
+    gaps = np.diff(days)
+    for at in (0, len(gaps) - 1) if len(gaps) >= 10 else ():
+        if gaps[at] > 270 and np.sort(gaps)[-2] < 30:
+            raise _stray(days, at, dated, origin)
