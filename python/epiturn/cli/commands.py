@@ -36,7 +36,7 @@ def _deliver_forecast(result: et.Forecast, output: Output, inputs: Sequence[Path
     from epiturn.cli.plumbing import deliver
     from epiturn.output.documents import forecast_document
 
-    charts = {
+    charts: dict[str, Any] = {
         "forecast": result.plot,
         "projections": partial(result.plot, "projections"),
     }
