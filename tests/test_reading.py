@@ -285,6 +285,16 @@ def test_ambiguity_names_the_option_that_settles_it(text, message, settles, tota
     assert read(text, **settles).reported["cases"].sum() == total
 
 
+def test_repeated_dates_can_keep_the_first_or_the_last():
+    long, wide = (
+        "date,new cases\n2030-01-01,5\n2030-01-01,1\n",
+        "area,2030-01-01,2030-01-02,2030-01-03\nA,5,0,0\nA,1,0,0\n",
+    )
+    for text in (long, wide):
+        totals = [read(text, repeats=how, cumulative=False).reported["cases"].sum() for how in ("first", "last", "sum")]
+        assert totals == [5, 1, 6]
+
+
 def test_what_the_file_settles_is_shown():
     both = TIDY.assign(date=DATES.strftime("%d/%m/%Y"), total_cases=CASES.cumsum()).to_csv(index=False)
     shown = " ".join(map(str, read(both).findings))

@@ -32,6 +32,7 @@ from epiturn.output.files import write_files
 from epiturn.output.fit_plots import plot_scenarios
 from epiturn.results.estimate import is_missing, say
 from epiturn.results.forecast import Forecast
+from epiturn.results.milestones import DEFAULT_STAY
 from epiturn.tracking.curves import Curves
 
 _CHART_SIZE = (5.8, 3.5)
@@ -73,7 +74,9 @@ def _what_ifs(outbreak: Outbreak, request: _Request) -> dict[str, Any]:
     calendar, settings = outbreak._calendar, request.settings
     given = sorted(calendar.position(when, "an intervention") for when in request.interventions)
     start = (
-        0 if outbreak._start_given else max(Curves.of(outbreak, 20, False).current_wave()[1] - outbreak._skip - 7, 0)
+        0
+        if outbreak._start_given
+        else max(Curves.of(outbreak, DEFAULT_STAY, False).current_wave()[1] - outbreak._skip - 7, 0)
     )
     start = max(min([start, *(day - _FULL_EFFECT_DAYS for day in given)]), 0)
     later = [day + _FULL_EFFECT_DAYS for day in given]
