@@ -137,8 +137,7 @@ class SamplePaths:
             answers["deaths"] = outbreak._total("deaths") + self._deaths.reports.sum(axis=1)
         series = {"counts": drawn.reports, "expected": curves[:, today:]}
         withheld = {}
-        if measure == "cases":
-            assert active is not None
+        if active is not None:
             series |= {"active": active[:, today:]}
             if self.target == "active":
                 series["counts"] = active[:, today + 1 :]
@@ -159,7 +158,8 @@ class SamplePaths:
         state = self._main.state
         times = state.times(len(self.outbreak) + self.days)[-self.days :]
         limit = min(
-            self.outbreak.population or milestones.WORLD_POPULATION, 1000 * max(state.reporting.level.sum(), 1000)
+            self.outbreak.population or milestones.WORLD_POPULATION,
+            float(milestones.runaway_total(state.reporting.level.sum())),
         )
         curves = {}
         for name, daily in state.projections(int(times[-1]) + 2).items():

@@ -24,6 +24,7 @@ from epiturn.models.fit import Fit, fitting_window
 from epiturn.models.growth_setup import Eta, GrowthSetup
 from epiturn.models.knots import Knots, day_numbers, frozen_knots
 from epiturn.models.scenario import Scenarios
+from epiturn.models.setup import VARIANT
 
 # The range that the paper found across countries.
 _INFECTIOUS_DAYS = range(4, 14)
@@ -85,7 +86,7 @@ def _select(
             early = dataclasses.replace(setup, counts=training, infectious_days=period, eta=Eta())
             late = dataclasses.replace(early, counts=held_out)
             # Each form starts from the guesses and from the constant form's optimum.
-            starts, at = np.vstack([early.solve()[:, :-3], early.starts()[:3]]), early.regions * early._own + 1
+            starts, at = np.vstack([early.solve()[:, :VARIANT], early.starts()[:3]]), early.regions * early._own + 1
             entries = [
                 (
                     dataclasses.replace(early, eta=eta).problem().build(),

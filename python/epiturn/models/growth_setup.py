@@ -224,7 +224,7 @@ class GrowthSetup(Setup):
         with np.errstate(over="ignore", invalid="ignore"):
             totals, day = cases.sum(axis=1), milestones.peak(np.fmin(cases, 1e300))[0]
         reported = np.array([counts.value.sum() for counts in self.counts])
-        turns = np.isfinite(day) & (totals < 1000 * np.maximum(reported, 1000))
+        turns = np.isfinite(day) & (totals < milestones.runaway_total(reported))
         peaks = [calendar.label(int(position)) if turned else None for position, turned in zip(day, turns, strict=True)]
         columns = {"fitted_cases": reported, "peak_date": peaks, "final_size": np.where(turns, totals, np.nan)}
         return pd.DataFrame(

@@ -24,8 +24,6 @@ from epiturn.results.milestones import Answers, Load
 # Replicates times days in one batch; but never so few replicates that a batch's quantiles are biased.
 _BATCH_CELLS = 1_000_000
 _LEAST_BATCH = 1000
-# A curve that multiplies the total by more than this has left the data behind.
-_RUNAWAY = 1000
 _OF_THE_WHOLE_WAVE = ("peak_date", "peak_height", "cases_by_peak", "active_peak_date", "active_peak_height", "end_date")
 _TOTALS = ("total", "curve_total", "deaths")
 
@@ -94,7 +92,7 @@ class Projector:
                 rows = rows.reshape(stop - first, len(names) + bool(counting), -1)[:, :, -total_days:]
                 cases = rows[:, 0]
                 runaway = milestones.cap_total(cases[:, past:], room) | (
-                    cases[:, past:].sum(axis=1) > _RUNAWAY * max(reported, 1000)
+                    cases[:, past:].sum(axis=1) > milestones.runaway_total(reported)
                 )
                 active = (
                     self.load.admitted * np.fmin(rows[:, 2], room + reported)

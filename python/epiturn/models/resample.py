@@ -18,7 +18,7 @@ from epiturn.execution import Recipe, core_errors, progress, require_memory, run
 from epiturn.models.noise import Dispersion, noise_for
 from epiturn.models.projection import Projector
 from epiturn.models.scenario import Scenarios
-from epiturn.models.setup import CONVERGED, LOSS, VARIANT
+from epiturn.models.setup import CONVERGED, EXTRA_COLUMNS, LOSS, VARIANT
 from epiturn.results.estimate import monte_carlo_error, sorted_quantiles
 from epiturn.results.forecast import Forecast
 from epiturn.results.milestones import Load
@@ -48,7 +48,9 @@ class _Job:
 
     def spread(self, first: int, count: int, threads: int | None, executor: Any) -> Floats:
         require_memory(
-            3.0 * (first + count) * (self.starts.shape[1] + 3), f"{first + count:,} replicates", "Ask for fewer."
+            3.0 * (first + count) * (self.starts.shape[1] + EXTRA_COLUMNS),
+            f"{first + count:,} replicates",
+            "Ask for fewer.",
         )
         with progress("Refitting", count) as report:
             if executor is None:
@@ -56,7 +58,7 @@ class _Job:
             size = int(np.clip(count // 64, 64, _LARGEST_TASK))
             each = 1 if threads is None else thread_count(threads)
             tasks = ((first + at, min(size, count - at), each) for at in range(0, count, size))
-            fits, done = np.empty((count, self.starts.shape[1] + 3)), 0
+            fits, done = np.empty((count, self.starts.shape[1] + EXTRA_COLUMNS)), 0
             for number, part in run_tasks(self.run, tasks, executor):
                 fits[number * size :][: len(part)] = part
                 report(done := done + len(part))

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from epiturn.models.fit import Fit
 
 # The core returns a fit as its parameters followed by these.
-VARIANT, LOSS, CONVERGED = -3, -2, -1
+EXTRA_COLUMNS = 3
+VARIANT, LOSS, CONVERGED = range(-EXTRA_COLUMNS, 0)
 
 
 @dataclass(frozen=True)

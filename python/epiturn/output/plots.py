@@ -99,11 +99,8 @@ def _past_active(ax: Axes, forecast: Forecast, days: int) -> float:
 
 def _past_rt(ax: Axes, forecast: Forecast, days: int) -> None:
     outbreak = forecast.outbreak
-    if (
-        len(outbreak._counts("cases")) > 2
-        and outbreak._counts("cases").end > 7
-        and outbreak._counts("cases").value.any()
-    ):
+    counts = outbreak._counts("cases")
+    if len(counts) > 2 and counts.end > 7 and counts.value.any():
         past = cori_rt(outbreak, getattr(forecast._source, "generation_time", DEFAULT_GENERATION_TIME))
         past = past.loc[outbreak._calendar.label(len(outbreak) - days) :]
         # Each window is drawn at its middle day.

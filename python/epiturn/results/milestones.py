@@ -58,6 +58,11 @@ class Load:
         return active
 
 
+def runaway_total(so_far: float | Floats) -> Floats:
+    """A curve that multiplies the total by more than a thousand has left the data behind."""
+    return np.asarray(1000 * np.maximum(so_far, 1000), dtype=float)
+
+
 def cap_total(paths: Floats, room: float) -> NDArray[np.bool_]:
     """Stops each path, in place, once it has used up `room`. Returns the paths that were stopped."""
     with np.errstate(invalid="ignore", over="ignore"):
