@@ -66,3 +66,19 @@ def test_a_season_that_began_long_before_the_data_is_withheld(outbreak):
 def test_seasons_that_cannot_be_answered_are_refused(outbreak, season, words):
     with pytest.raises(et.DataError, match=words):
         et.forecast(outbreak, season=season)
+
+
+@pytest.mark.parametrize(("first", "starts"), [("2026-10-10", "2029-08"), ("2027-04-10", "2030-01")], ids=["N", "S"])
+def test_the_season_is_found_unasked_and_reaches_past_the_days_forecast(seasons, regions_of, first, starts):
+    truth = seasons(RISING + 26, first=first)["R4"].loc[starts:]
+    regions = regions_of(seasons(RISING, first=first))
+    forecast = et.forecast(regions, days=14, draws=201)["R4"]
+    season = forecast.season
+    assert len(forecast.paths) == 14
+    assert "season_total" not in forecast.milestones.index
+    assert abs((season.loc["season_peak_date", "median"] - truth.idxmax()).days) <= 21
+    assert season.loc["season_total", "low"] < truth.sum() < season.loc["season_total", "high"]
+
+    # The season's later weeks are those of a forecast that was asked to go so far.
+    longer = et.forecast(regions, days=210, draws=201)["R4"]
+    assert season.loc["season_peak_height", "median"] == approx(longer.weekly.max().median(), rel=0.05)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
@@ -31,11 +32,22 @@ _DRIVERS = (("neighbours", ("neighbours",)), ("season", ("years", "calendar")), 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """One measure of one region: its past, its learned distribution, and what drove that."""
+    """One measure of one region: its past, its learned distribution, and what drove that.
+
+    `inputs` are its own row of the networks' inputs, by which it can be taken further ahead without its neighbours.
+    """
 
     curve: Curve
     outlook: Outlook
     drivers: Drivers
+    inputs: Inputs
+
+    def reaching(self, weeks: int, weights: Weights) -> Basis:
+        """With a distribution of its own for each of so many weeks after the last report."""
+        inputs = self.inputs.part(np.arange(1), min(weeks, WEEKS_AHEAD))
+        (quantiles,) = weights.quantiles(inputs)
+        (copula,) = weights.copula(inputs)
+        return dataclasses.replace(self, outlook=dataclasses.replace(self.outlook, quantiles=quantiles, copula=copula))
 
 
 def curves_of(series: OutbreakView, measures: Collection[str] = ("cases", "deaths")) -> dict[str, Curve]:
@@ -102,7 +114,10 @@ def bases_of(
                 week = min(_WEEK_EXPLAINED, int(weeks_needed[row]))
                 changes = {name: float(effect[number, week - 1]) for name, effect in effects.items()}
                 drivers = Drivers(week, changes, outlook.now)
-                bases[names[row]][measure] = Basis(curves[names[row]][measure], outlook, drivers)
+                own_inputs = dataclasses.replace(
+                    inputs, values=inputs.values[row, None], guides=inputs.guides[row, None]
+                )
+                bases[names[row]][measure] = Basis(curves[names[row]][measure], outlook, drivers, own_inputs)
     return bases
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from epiturn.forecasting.basis import Basis
 from epiturn.forecasting.curve import Curve
 from epiturn.forecasting.learned.outlook import CASE_LEAD, normals
 from epiturn.forecasting.learned.panel import last_columns
+from epiturn.forecasting.learned.weights import weights_in_use
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.reporting import Reporting
 from epiturn.forecasting.smoothing import daily_logs, noise_share, without_counting_noise
@@ -76,6 +78,18 @@ class Drawn:
     @property
     def days_drawn(self) -> int:
         return self.series.days + self.question.days - self.curve.end
+
+    def further(self, days: int) -> Drawn:
+        """The same paths, run on to `days` days ahead. A season's peak may lie past the days that were asked for."""
+        if days <= self.question.days:
+            return self
+        weeks = -(-(self.series.days + days - self.curve.end) // 7)
+        return dataclasses.replace(
+            self,
+            basis=self.basis.reaching(weeks, weights_in_use()),
+            question=dataclasses.replace(self.question, days=days),
+            cases=self.cases and self.cases.further(days),
+        )
 
     def _seed(self, use: int) -> list[int]:
         region = 0 if use == _SHARED else zlib.crc32(self.name.encode(errors="replace"))

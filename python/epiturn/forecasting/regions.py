@@ -13,6 +13,7 @@ from epiturn.forecasting.learned.weights import weights_in_use
 from epiturn.forecasting.paths import SamplePaths
 from epiturn.forecasting.question import MAX_DAYS, Question
 from epiturn.forecasting.season import Season
+from epiturn.forecasting.season_outlook import Seasons
 from epiturn.nowcasting.completion import Completion, complete_all
 from epiturn.results.forecast import Forecast, ForecastView
 from epiturn.series.calendar import show
@@ -137,7 +138,7 @@ def _forecast(
     if question.disease is not None and defaults:
         notes.append(f"For {question.disease.title}, this assumes {' and '.join(defaults)}.")
     view = ForecastView.after(given, question.days, SamplePaths(drawn, question), question.load)
-    view = dataclasses.replace(view, drivers=main.basis.drivers, threshold=question.threshold)
+    view = dataclasses.replace(view, drivers=main.basis.drivers, threshold=question.threshold, seasons=Seasons(main))
     return Forecast(
         "forecast", Outbreak(given), question.target, question.days, question.draws, question.seed, tuple(notes), view
     )

@@ -21,6 +21,7 @@ from epiturn.series.calendar import Calendar
 from epiturn.series.findings import Finding
 from epiturn.series.history import History
 from epiturn.series.measures import MEASURES
+from epiturn.series.subject import Subject, subject_of
 from epiturn.series.view import OutbreakView
 
 
@@ -53,6 +54,15 @@ class Part:
         """Those of the whole file, then of the selection, then of its single series."""
         remarks = [remark for series in self.selection.series for remark in self.panel.remarks.get(series, [])]
         return [*self.panel.findings, *self.selection.findings, *remarks]
+
+    def subject(self) -> Subject:
+        panel = self.panel
+        column = panel.sources.get("cases", panel.origin)
+        chosen = [value for value in (panel.where or {}).values() if isinstance(value, str)]
+        if panel.linelist or column == panel.origin:
+            # A line list's rows are cases, whatever its file is called.
+            column = "cases" if panel.linelist else ""
+        return subject_of(column, (*chosen, *panel.descriptions), panel.origin, panel.scale)
 
     def population(self) -> float | None:
         if self.panel.population is None:
@@ -119,6 +129,7 @@ def assemble_view(parts: list[Part], repair: bool) -> OutbreakView:
         incomplete=main.incomplete(calendar),
         incomplete_archive=main.archive(INCOMPLETE, calendar),
         dated_by=main.panel.dated_by,
+        subject=main.subject(),
     )
 
 

@@ -73,6 +73,13 @@ class Draws(Protocol):
         """Each model's future daily counts if its present trend holds, by the model's name."""
 
 
+class SeasonAnswers(Protocol):
+    """Where the answers about a forecast's season come from."""
+
+    def table(self) -> pd.DataFrame | None:
+        """None if the series has no seasons."""
+
+
 @dataclass(frozen=True, eq=False)
 class ForecastView:
     """A forecast as epiturn's own modules see it.
@@ -89,6 +96,8 @@ class ForecastView:
         What drove it; None for a projection.
     threshold
         The weekly value whose passing was asked about, if any.
+    seasons
+        None for a projection.
     """
 
     source: Draws
@@ -96,6 +105,7 @@ class ForecastView:
     future: pd.Index
     drivers: Drivers | None = None
     threshold: float | None = None
+    seasons: SeasonAnswers | None = None
 
     @classmethod
     def after(cls, series: OutbreakView, days: int, source: Draws, load: Load) -> ForecastView:
@@ -233,6 +243,26 @@ class Forecast:
         """
         digest = self._view.digest
         return tabulate(digest.answers, digest.calendar, digest.withheld)
+
+    @property
+    def season(self) -> pd.DataFrame | None:
+        """The answers about the present season, with the columns of `milestones`; None if the series has no seasons.
+
+        The season is the one given to `forecast`, or else is found from the earlier years. These answers look to
+        its end, however few `days` were forecast. A date is the last day of a week.
+
+        - `epidemic_threshold`: the weekly value that marks an epidemic, by the moving epidemic method.
+        - `season_started`, `season_start_date`: the chance that two weeks in a row have been above it, and the
+          first of them. `beyond_horizon` is the chance that the season passes without any.
+        - `season_peak_passed`, `season_peak_date`, `season_peak_height`: the season's highest week, and the chance
+          that it is behind us.
+        - `season_total`: its count in all.
+        - `last_season_peak_height`, `last_season_exceeded`: the last season's highest week, and the chance that this
+          one's is higher.
+        - `usual_peak_height`, `all_seasons_exceeded`: the median of up to ten earlier peaks, and the chance of
+          passing them all.
+        """
+        return None if self._view.seasons is None else self._view.seasons.table()
 
     def bands(self, of: str = "counts") -> pd.DataFrame:
         """Give the quantiles of a series for each day.

@@ -52,11 +52,17 @@ _ORDER = (
     "capacity_date",
     "threshold_exceeded",
     "threshold_date",
+    "epidemic_threshold",
+    "season_started",
+    "season_start_date",
+    "season_peak_passed",
     "season_peak_date",
     "season_peak_height",
     "season_total",
     "last_season_peak_height",
     "last_season_exceeded",
+    "usual_peak_height",
+    "all_seasons_exceeded",
     "total",
     "curve_total",
     "deaths",
@@ -64,7 +70,16 @@ _ORDER = (
     "duration",
 )
 # These are 1 or 0 in each path, and are reported as a probability.
-_CHANCES = ("growing", "peak_passed", "capacity_exceeded", "threshold_exceeded", "last_season_exceeded")
+_CHANCES = (
+    "growing",
+    "peak_passed",
+    "capacity_exceeded",
+    "threshold_exceeded",
+    "last_season_exceeded",
+    "season_started",
+    "season_peak_passed",
+    "all_seasons_exceeded",
+)
 
 # These columns hold numbers, dates or None.
 _QUANTILE_COLUMNS = ("median", "low", "high")

@@ -20,6 +20,7 @@ from epiturn.series.given_delay import GivenDelay
 from epiturn.series.history import History
 from epiturn.series.measures import DatedBy, Scale
 from epiturn.series.repairs import Repaired
+from epiturn.series.subject import Subject
 
 ONE_VERSION = (
     "The data have only one version, so what was known on an earlier day cannot be told. Read an archive with "
@@ -58,6 +59,8 @@ class OutbreakView:
         What was noticed and decided in reading the source.
     scale
         Whether the values are counts, rates, shares or levels.
+    subject
+        What they are of, as far as the source's names tell.
     archives
         The earlier versions of each measure, where the source has them.
     neighbours
@@ -95,6 +98,7 @@ class OutbreakView:
     given_delay: GivenDelay | None = None
     corrects_late_reports: bool = True
     is_cut: bool = False
+    subject: Subject = field(default_factory=Subject)
 
     # Its days
 
