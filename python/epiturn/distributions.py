@@ -14,7 +14,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from epiturn.arrays import Flags, Floats
-from epiturn.errors import DataError, require_number, require_whole
+from epiturn.errors import JUST_ABOVE_ZERO, DataError, require_number, require_whole
 
 # No delay may be longer than a year.
 MAX_LAG = 366
@@ -31,6 +31,7 @@ _FADED_OUT = 1e-9
 _GENERATION_TAIL = 1e-12
 # A generation time that is given as a number has this standard deviation for each day of its mean.
 _GENERATION_SD_PER_DAY = 0.5
+_HOURS_A_DAY = 24
 
 
 class HasCdf(Protocol):
@@ -175,6 +176,23 @@ def survival(delay: Delay, name: str) -> Floats:
         ended = _ended_by_probabilities(delay, name)
     lasting = 1 - ended / ended[-1]
     return _up_to_first(lasting, lasting <= 0)
+
+
+def shares_staying(stay: Delay) -> Floats:
+    """The share of a day's admissions that is in a bed at the end of that day, of the next, and so on.
+
+    The shares add up to the mean stay, so that steady admissions fill that many times as many beds.
+    """
+    lasting = survival(stay, "stay")[:-1]
+    if not hasattr(stay, "cdf"):
+        return lasting
+    # Admissions come at all hours, so by the end of their first day they have stayed half a day on average.
+    hours = (np.arange(_HOURS_A_DAY) + 0.5) / _HOURS_A_DAY
+    days_in_bed = np.add.outer(np.arange(len(lasting)), hours)
+    left = np.asarray(stay.cdf(days_in_bed.ravel()), dtype=float).reshape(days_in_bed.shape)
+    # Stays below zero are left out.
+    positive = 1 - np.asarray(stay.cdf(np.array([-JUST_ABOVE_ZERO])), dtype=float)
+    return np.asarray((1 - left.mean(axis=1)) / positive)
 
 
 # Each of the next three gives the chance that the delay has ended before day k, for k = 0, 1, ...

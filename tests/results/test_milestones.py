@@ -1,11 +1,13 @@
 """Answers read off paths that are small enough to check by eye."""
 
+import epiturn as et
 import numpy as np
 import pytest
 from epiturn.results.milestones import Load, cap_total, read_off, tabulate
 from epiturn.series.calendar import Calendar
 from numpy.testing import assert_allclose
 from pandas import Timestamp
+from scipy import stats
 
 
 def test_what_lies_past_the_horizon_is_infinite():
@@ -23,6 +25,11 @@ def test_earlier_cases_still_fill_beds(stay, beds):
     before = np.array([99.0, 20.0, 40.0])
     cases = np.array([[10.0, 20.0, 0.0, 4.0]])
     assert_allclose(Load(stay, admitted=0.5).active(before, cases), [beds])
+
+
+@pytest.mark.parametrize("stay", [5.6, et.Gamma(5.6, 6.5), et.Gamma(5.6, 1), stats.poisson(5.6), stats.expon(0, 5.6)])
+def test_steady_admissions_fill_as_many_beds_a_day_as_the_mean_stay(stay):
+    assert_allclose(Load(stay).active(np.ones(400), np.ones((1, 3))), 5.6, rtol=0.003)
 
 
 def test_a_path_stops_when_its_room_is_used_up():

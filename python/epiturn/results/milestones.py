@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from epiturn.arrays import Flags, Floats
-from epiturn.distributions import Delay, survival
+from epiturn.distributions import Delay, shares_staying
 from epiturn.errors import JUST_ABOVE_ZERO, require_number
 from epiturn.results.estimate import CENTRAL_95, censored_quantiles, monte_carlo_error
 from epiturn.series.calendar import Calendar
@@ -116,8 +116,7 @@ class Load:
     def weights(self) -> Floats:
         """The share of a day's cases that is active 0, 1, ... days later."""
         stay = DEFAULT_STAY if self.stay is None else self.stay
-        # The survival curve ends with a 0, which adds nothing.
-        return self.admitted * survival(stay, "stay")[:-1]
+        return self.admitted * shares_staying(stay)
 
     def active(self, before: Floats, cases: Floats) -> Floats:
         """The active cases in each path of daily `cases`, given the daily cases `before` their first day."""

@@ -55,7 +55,7 @@ def load_assumption(load: Load) -> str:
     stays_vary = hasattr(load.stay, "cdf")
     how_long = f"{mean_stay:.0f} days"
     if stays_vary:
-        how_long = f"{round(mean_stay, 1):g} days on average, with part of a day counted as a whole one"
+        how_long = f"{round(mean_stay, 1):g} days on average"
     return f"{load_name(load).capitalize()} assume that {who} for {how_long}."
 
 
