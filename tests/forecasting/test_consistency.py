@@ -137,13 +137,33 @@ def test_poland_is_not_both_growing_and_past_its_peak(jhu):
     assert chances["peak_passed"] < 0.1
 
 
+def test_an_outbreak_that_is_surely_growing_has_not_peaked(example):
+    milestones = et.forecast(example).milestones
+    assert milestones.loc["growing", "probability"] > 0.99
+    assert milestones.loc["peak_passed", "probability"] < 0.01
+    assert milestones.loc[["peak_date", "active_peak_date"], "low"].min() > example.end
+
+
+def test_a_week_that_falls_after_a_steep_rise_leaves_growth_in_doubt(data):
+    kansas = et.read(data / "seasons/flu-2022/truth.csv.gz", "20", cumulative=False).between(None, "2022-12-10")
+    chances = et.forecast(kansas, draws=200).milestones["probability"]
+    assert chances["growing"] < 0.75
+    assert chances["peak_passed"] > 0.5
+
+
+def test_the_weekdays_of_the_past_leave_no_kink_in_the_beds(example):
+    beds = et.forecast(example, stay=8, admitted=0.05).bands("active")[0.5].to_numpy()
+    assert np.abs(np.diff(beds[:15], 2)).max() < 0.01 * beds[0]
+
+
 def check_answers(forecast):
     milestones = forecast.milestones
     median = milestones["median"]
     chances = milestones["probability"]
     today = forecast.outbreak.end
     assert not re.search(r"\b(nan|inf|None|NaT)\b", words(forecast))
-    assert not (chances["growing"] > 0.9 and chances["peak_passed"] > 0.9)
+    if chances["growing"] > 0.81 and not np.isnan(chances["peak_passed"]):
+        assert chances["growing"] + chances["peak_passed"] <= 1 + 1e-9
     for row in milestones[["low", "median", "high"]].dropna().itertuples():
         assert row.low <= row.median <= row.high
     if median["rt_now"] is not None:

@@ -13,25 +13,27 @@ from epiturn.distributions import Delay, generation_weights
 from epiturn.forecasting.curve import Curve
 from epiturn.forecasting.drawing import Drawn
 from epiturn.forecasting.members import MEMBERS, project_members, supported
-from epiturn.forecasting.peaks import active_peak_of_wave, withheld_without_wave, within_reports
+from epiturn.forecasting.peaks import peaks_of_wave, withheld_without_wave, within_reports
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.season import Season, season_answers, threshold_answers
 from epiturn.forecasting.weekdays import as_counts
-from epiturn.reproduction.curve import TOO_FEW, rt_curve, rt_now
+from epiturn.reproduction.curve import TOO_FEW, RtCurve, rt_curve
 from epiturn.reproduction.table import tabulated
 from epiturn.results import milestones
 from epiturn.results.estimate import LEVELS, sorted_quantiles
 from epiturn.results.forecast import Digest
 from epiturn.results.milestones import Answers
 from epiturn.series.view import OutbreakView
-from epiturn.tracking.waves import wave_starts
+from epiturn.tracking.waves import centred_mean, wave_starts
 
 # A centred weekly mean is not known for this many days at either end.
 _HALF_WEEK = 3
 # Even a wave that has only just begun includes today and the half week before it.
 _LEAST_WAVE_DAYS = _HALF_WEEK + 1
-# After a clear fall, a chance of growth of this much starts a new wave, whose peak is then the one asked about.
-_CHANCE_FOR_NEW_WAVE = 0.85
+# With this chance of growth, the peak that is asked about is that of the present rise.
+_CHANCE_FOR_NEW_WAVE = 0.8
+# The start of that rise is sought this far back, which the last stretch of the Rt curve covers.
+_RISE_DAYS = 28
 # Rt is interpolated between these daily growth rates, which reach past those of any epidemic.
 _GROWTH_RATES = np.linspace(-1, 1, 2001)
 
@@ -81,25 +83,26 @@ class SamplePaths:
         drawn = self._drawn
         curve = drawn.curve
         growing = self._growing
-        present_rt = rt_now(growing.completion, self.generation_time, self.question.draws, growing.measure)
+        rt = rt_curve(growing.completion, self.generation_time, growing.measure, last_days=_RISE_DAYS)
+        rt_paths = self._rt_paths(rt)
         # Growing cases do not yet make a new wave of deaths.
-        is_growing = growing is drawn and present_rt is not None and (present_rt > 1).mean() >= _CHANCE_FOR_NEW_WAVE
-        first = _first_day_of_wave(curve, bool(is_growing))
+        start_of_rise = _start_of_rise(rt) if growing is drawn else None
+        first = _first_day_of_wave(curve, start_of_rise)
         today = self._series.days - 1 - first
         curves = _weekly_means(_revised(curve.level[first - curve.end :], drawn), drawn.expected)
         active = self._active_from(first) if drawn.measure == "cases" and curve.counted else None
 
         answers = milestones.read_off(curves, active, today, self.question.load.capacity)
-        if active is not None:
-            answers |= active_peak_of_wave(active, answers["peak_date"])
+        answers["rt_now"] = np.ones(self.question.draws) if rt_paths is None else rt_paths[:, 0]
+        answers["growing"] = (answers["rt_now"] > 1).astype(float)
+        has_yet_to_turn = (answers["rt_now"] > 1) & (start_of_rise is not None)
+        answers |= peaks_of_wave(answers["peak_date"], active, has_yet_to_turn, today)
         answers |= within_reports(answers, self._series.counts(drawn.measure).shifted(first))
         if curve.counted:
             answers |= self._totals()
         else:
             # A rate has no last case.
             del answers["end_date"]
-        answers["rt_now"] = np.ones(self.question.draws) if present_rt is None else present_rt
-        answers["growing"] = (answers["rt_now"] > 1).astype(float)
         weekly_answers, withheld = self._weekly_answers()
         for name, values in weekly_answers.items():
             answers[name] = values - first if name.endswith("_date") else values
@@ -111,8 +114,8 @@ class SamplePaths:
             banded["active"] = active[:, today:]
             if self.question.target == "active":
                 banded["counts"] = active[:, today + 1 :]
-        if present_rt is not None:
-            banded["rt"] = _starting_from(present_rt, self._rt(growing))
+        if rt_paths is not None:
+            banded["rt"] = rt_paths
         else:
             withheld |= dict.fromkeys(("rt_now", "growing"), TOO_FEW)
 
@@ -162,7 +165,8 @@ class SamplePaths:
         known = self._series.whole().counts("cases").daily
         split = self._series.earlier_days + first
         past = load.active(known[:split], known[None, split:])
-        future = load.active(known, self._drawn.expected)
+        expected = self._drawn.expected
+        future = load.active(_without_daily_noise(known, expected, load), expected)
         return np.hstack([np.repeat(past, self.question.draws, axis=0), future])
 
     def _cases_without_gaps(self) -> Floats:
@@ -172,6 +176,11 @@ class SamplePaths:
         stand_in = np.full(len(known), self._drawn.curve.level[-7:].mean())
         stand_in[:7] = 0
         return np.where(np.isnan(known), stand_in, known)
+
+    def _rt_paths(self, rt: RtCurve) -> Floats | None:
+        """Each path's Rt from today on; or None if today's is withheld."""
+        present = rt.draws_now(self.question.draws)
+        return None if present is None else _starting_from(present, self._rt(self._growing))
 
     def _rt(self, drawn: Drawn) -> Floats:
         """From today on: each path's growth over the week that Rt looks back on, as a reproduction number."""
@@ -197,12 +206,16 @@ def _revised(past: Floats, drawn: Drawn) -> Floats:
 def _starting_from(present: Floats, paths: Floats) -> Floats:
     """Paths of Rt from today on, bent to start at the `present` draws, which are in rising order.
 
-    The highest path gets the highest draw, and so on. The bend fades out over a week.
+    The highest path gets the highest draw, and so on. The bend fades out smoothly over a week.
     """
     ranks = np.argsort(np.argsort(paths[:, 0]))
     ratio = present[ranks] / paths[:, 0]
-    fading = np.maximum(1 - np.arange(paths.shape[1]) / 7, 0)
-    return np.asarray(paths * ratio[:, None] ** fading)
+    share_of_week = np.minimum(np.arange(paths.shape[1]) / 7, 1)
+    fading = (1 + np.cos(np.pi * share_of_week)) / 2
+    bent: Floats = paths * ratio[:, None] ** fading
+    # Rounding must not carry a draw across 1.
+    bent[:, 0] = present[ranks]
+    return bent
 
 
 def _days_looked_back(generation_time: Delay) -> float:
@@ -220,12 +233,37 @@ def _rt_of_growth(daily_growth: Floats, generation_time: Delay) -> Floats:
     return np.asarray(np.interp(daily_growth, _GROWTH_RATES, rt_on_grid))
 
 
-def _first_day_of_wave(curve: Curve, is_growing: bool) -> int:
-    """The position at which the current wave began."""
+def _start_of_rise(rt: RtCurve) -> int | None:
+    """The position from which Rt has been above 1; or None unless growth is likely enough to make a wave."""
+    if not rt.growing[-1] >= _CHANCE_FOR_NEW_WAVE:
+        return None
+    return rt.first + int(milestones.stays_from(rt.log_median[np.newaxis] > 0)[0])
+
+
+def _first_day_of_wave(curve: Curve, start_of_rise: int | None) -> int:
+    """The position at which the current wave began. If it is rising now, earlier highs belong to another."""
     level = curve.level if curve.counted else as_counts(curve.level)
-    start_in_level = min(wave_starts(level, is_growing=is_growing)[-1], len(level) - _LEAST_WAVE_DAYS)
     first_of_level = curve.end - len(level)
-    return max(first_of_level + max(start_in_level, 0), 0)
+    first = first_of_level + wave_starts(level)[-1]
+    if start_of_rise is not None:
+        first = max(first, start_of_rise)
+    return max(min(first, curve.end - _LEAST_WAVE_DAYS), first_of_level, 0)
+
+
+def _without_daily_noise(known: Floats, expected: Floats, load: milestones.Load) -> Floats:
+    """The last cases as a smooth curve, scaled so that as many are active on the last day.
+
+    The cases ahead are smooth. If the past's weekdays and noise were kept, they would come back as kinks in the
+    active cases when those patients leave.
+    """
+    weights = load.weights()[: len(known)]
+    recent = known[-(len(weights) + 7) :]
+    joined = np.concatenate([recent, np.median(expected[:, :7], axis=0)])
+    smooth = centred_mean(centred_mean(joined))[len(recent) - len(weights) : len(recent)]
+    active_if_smooth = smooth @ weights[::-1]
+    if active_if_smooth <= 0:
+        return known
+    return np.asarray(smooth * (known[-len(weights) :] @ weights[::-1]) / active_if_smooth)
 
 
 def _weekly_means(past: Floats, expected: Floats) -> Floats:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from epiturn.arrays import Floats
+from epiturn.arrays import Flags, Floats
 from epiturn.forecasting.curve import WEEKLY_SPAN
 from epiturn.results.milestones import END_THRESHOLD, Answers, peak
 from epiturn.series.counts import Counts
@@ -19,12 +19,26 @@ def withheld_without_wave(curves: Floats) -> dict[str, str]:
     return {} if has_wave else dict.fromkeys(_ABOUT_A_WAVE, NO_WAVE)
 
 
-def active_peak_of_wave(active: Floats, case_peak_days: Floats) -> Answers:
+def peaks_of_wave(highest_days: Floats, active: Floats | None, has_yet_to_turn: Flags, today: int) -> Answers:
+    """The peaks of new and active cases, from the day of each path's highest weekly mean.
+
+    Weekly means cannot place a turn to the day. So a path that by its Rt `has_yet_to_turn`, but that gets no higher
+    than it has been, peaks tomorrow.
+    """
+    earliest = np.where(has_yet_to_turn, today + 1, 0)
+    peak_days = np.maximum(highest_days, earliest)
+    answers = {"peak_date": peak_days, "peak_passed": (peak_days <= today).astype(float)}
+    if active is not None:
+        active_days, answers["active_peak_height"] = _active_peak(active, peak_days)
+        answers["active_peak_date"] = np.maximum(active_days, earliest)
+    return answers
+
+
+def _active_peak(active: Floats, case_peak_days: Floats) -> tuple[Floats, Floats]:
     """Those left from an earlier wave make no peak, so it is sought from their trough before the peak of cases."""
     days = np.arange(active.shape[1])
     trough = np.where(days <= case_peak_days[:, None], active, np.inf).argmin(axis=1)
-    peak_day, peak_height = peak(np.where(days >= trough[:, None], active, -np.inf))
-    return {"active_peak_date": peak_day, "active_peak_height": peak_height}
+    return peak(np.where(days >= trough[:, None], active, -np.inf))
 
 
 def within_reports(answers: Answers, reports: Counts) -> Answers:

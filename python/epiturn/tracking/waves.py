@@ -90,11 +90,8 @@ def centred_mean(daily: Floats, width: int = WEEK) -> Floats:
     return np.pad(full_windows, (days_before, days_after), mode="edge")
 
 
-def wave_starts(daily: Floats, *, is_growing: bool = False) -> list[int]:
-    """Position 0, and each trough between a clear fall and a clear rise.
-
-    `is_growing` says that Rt shows a rise at the end, which it can before the curve has risen far.
-    """
+def wave_starts(daily: Floats) -> list[int]:
+    """Position 0, and each trough between a clear fall and a clear rise."""
     levels = centred_mean(centred_mean(daily)).tolist()
     starts = [0]
     rising = True
@@ -113,8 +110,6 @@ def wave_starts(daily: Floats, *, is_growing: bool = False) -> list[int]:
             starts.append(extreme)
             rising = True
             extreme = day
-    if is_growing and not rising:
-        starts.append(extreme)
     return starts
 
 
