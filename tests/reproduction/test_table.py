@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from epiturn.distributions import generation_weights
-from epiturn.reproduction.curve import rt_curve, rt_now
+from epiturn.reproduction.curve import rt_curve
 from epiturn.views import view_of
 from helpers import outbreak_of, wave
 from hypothesis import given
@@ -54,7 +54,7 @@ def test_a_flat_series_is_neither_growing_nor_shrinking(form):
     rt = et.rt(outbreak).dropna()
     assert (rt[0.5] == 1).all()
     assert (rt["growing"] == 0.5).all()
-    assert (rt_now(view_of(outbreak), GENERATION_TIME, 1000) > 1).mean() == 0.5
+    assert (rt_curve(view_of(outbreak), GENERATION_TIME, last_days=1).draws_now(1000) > 1).mean() == 0.5
 
 
 def test_a_rate_has_the_same_rt_in_any_unit():
@@ -80,7 +80,7 @@ def test_it_is_withheld_where_cases_are_too_few():
     assert not rt["reliable"].iloc[:20].any()
     assert not rt["reliable"].iloc[-30:].any()
     assert rt.loc[~rt["reliable"]].drop(columns="reliable").isna().all(axis=None)
-    assert rt_now(view_of(outbreak), GENERATION_TIME, 100) is None
+    assert rt_curve(view_of(outbreak), GENERATION_TIME, last_days=1).draws_now(100) is None
 
 
 def test_it_is_withheld_beyond_that_of_any_disease():
@@ -132,7 +132,7 @@ def test_a_long_curve_has_no_seams_and_ends_as_its_last_days_alone_do():
 
 
 def test_the_draws_of_the_last_day_are_the_tables(example):
-    draws = rt_now(view_of(example), GENERATION_TIME, 1000)
+    draws = rt_curve(view_of(example), GENERATION_TIME, last_days=1).draws_now(1000)
     last = et.rt(example).iloc[-1]
     assert np.quantile(draws, [0.025, 0.5, 0.975]) == approx(last[[0.025, 0.5, 0.975]].tolist(), rel=0.005)
     assert [draws.mean(), draws.std()] == approx([last["mean"], last["sd"]], rel=0.02)

@@ -45,6 +45,9 @@ _LEAST_REPORTS_WITH_CASES = 2
 # With a larger standard deviation of log Rt, the 95% interval spans more than a factor of ten.
 _MOST_LOG_SD = 0.6
 
+# Before any data are seen, log Rt is as likely as not to lie within this of 0.
+_USUAL_LOG_RT = 0.6
+
 # The generation time's uncertainty is integrated over this many Gauss-Hermite nodes.
 _NODES = 9
 # A quantile is sought by halving a range of this many standard deviations to each side, this many times.
@@ -135,13 +138,6 @@ class RtCurve:
         return np.exp(self.generation_uncertainty * scores), weights / weights.sum()
 
 
-def rt_now(
-    data: Completion | OutbreakView, generation_time: Delay, draws: int, measure: str = "cases"
-) -> Floats | None:
-    """Draws of Rt on the last day, in rising order; or None if there are `TOO_FEW`."""
-    return rt_curve(data, generation_time, measure, last_days=1).draws_now(draws)
-
-
 def rt_curve(
     data: Completion | OutbreakView,
     generation_time: Delay,
@@ -160,7 +156,18 @@ def rt_curve(
     is_unsupported = (log_sd > _MOST_LOG_SD) | (log_median > np.log(HIGHEST_RT))
     log_median[is_unsupported] = np.nan
     log_sd[is_unsupported] = np.nan
-    return RtCurve(series.days - days, np.round(log_median, _DECIMALS), log_sd, generation_uncertainty)
+    weight = _weight_of_data(log_median, log_sd)
+    log_median = np.round(weight * log_median, _DECIMALS)
+    return RtCurve(series.days - days, log_median, np.sqrt(weight) * log_sd, generation_uncertainty)
+
+
+def _weight_of_data(log_rt: Floats, log_sd: Floats) -> Floats:
+    """Against a Cauchy prior around an Rt of 1, which draws a vague estimate in and leaves a clear one alone.
+
+    That prior is a normal one of unknown variance. This is the variance that the estimate suggests.
+    """
+    prior_variance = (_USUAL_LOG_RT**2 + log_rt**2 + log_sd**2) / 2
+    return np.asarray(prior_variance / (prior_variance + log_sd**2))
 
 
 def _joined(source: Source, weights: tuple[float, ...], first: int, stop: int) -> tuple[Floats, Floats]:

@@ -23,7 +23,7 @@ _NEGLIGIBLE_TAIL = 1e-4
 _LEVEL_SD = 20.0
 _GROWTH_SD = 0.5
 # A drift of Rt, as when immunity builds up or measures take hold, keeps its direction for about this many days.
-_DRIFT_DAYS = 12.0
+_DRIFT_DAYS = 7.0
 # Regions that are analysed together mostly share one generation time and a few lengths of stretch.
 _PRIORS_KEPT = 8
 

@@ -19,7 +19,7 @@ from epiturn.units import WEEK
 # The parts whose size is learned, each with the standard deviation that is usual for it, on the log scale.
 _USUAL_SD = {
     # Of Rt's daily change.
-    "drift": 0.012,
+    "drift": 0.011,
     "wander": 0.027,
     # Of a report, beyond Poisson noise: at any level, and more at low levels as when cases come in clusters.
     "scatter": 0.1,
@@ -50,9 +50,10 @@ _MOST_LOGS_BEYOND_DATA = 5.0
 # A wild early pass must not overflow a float, whose log goes up to about 700.
 _LARGEST_LOG = 300.0
 
-# Rt steps about once in this many days, by about this much in its log.
-_DAYS_PER_STEP = 150.0
-_STEP_SD = 0.4
+# Rt steps about once in this many days.
+_DAYS_PER_STEP = 130.0
+# By about this much in its log, for daily and for weekly reports. In weekly ones a quick turn looks like a step too.
+_STEP_SDS = (0.4, 0.6)
 _MOST_STEPS = 3
 
 
@@ -97,6 +98,7 @@ class _Smoother:
         self._covers = (reports.start[:, None] <= days) & (days < reports.stop[:, None])
         # A jump on the last day alone is far more often a holiday or a backlog than a step in Rt.
         self._may_step = (days > reports.start[0]) & (days < reports.stop[-1] - 1)
+        self._step_sd = float(np.interp(np.median(reports.stop - reports.start), (1, WEEK), _STEP_SDS))
         self._spells, self._weekdays = _correlations_of_reporting(reports)
 
         # The first fit is the data themselves, with half a case added so that zeros have a log.
@@ -135,10 +137,10 @@ class _Smoother:
         for _ in range(_MOST_STEPS):
             weighted_effects = self._precision(self._step_variances) @ effects
             information = (effects * weighted_effects).sum(axis=0)
-            variance = 1 / (information + 1 / _STEP_SD**2)
+            variance = 1 / (information + 1 / self._step_sd**2)
             size = variance * (self._model.response @ weighted_effects)
 
-            log_bayes_factors = (size**2 / variance + np.log(variance / _STEP_SD**2)) / 2
+            log_bayes_factors = (size**2 / variance + np.log(variance / self._step_sd**2)) / 2
             log_odds = np.where(self._may_step, log_bayes_factors - np.log(_DAYS_PER_STEP), -np.inf)
             # The alternatives are one more step, on any one day, and none, whose log odds are 0.
             chances = np.exp(log_odds - np.logaddexp.reduce(log_odds, initial=0.0))
