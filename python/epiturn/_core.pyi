@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import TypeAlias, final
+from typing import Protocol, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,27 +9,37 @@ __all__ = [
     "Ladder",
     "Noise",
     "Problem",
+    "Sampler",
     "convolution_curve",
     "convolution_problem",
     "correlated_noise",
     "count_noise",
+    "daily_curve",
     "delay_curve",
     "delay_problem",
     "delay_solve_tabulated",
     "delay_stage_times",
+    "forecast_normals",
     "growth_curve",
     "growth_problem",
     "lines_problem",
     "nowcast_draws",
     "nowcast_given_delay",
     "nowcast_ladder",
+    "repair_counts",
+    "reporting_habits",
     "residual_noise",
     "score_candidates",
     "series_noise",
     "simd_paths",
+    "tail_looks_incomplete",
+    "usual_spans",
+    "wave_starts",
 ]
 
 _Floats: TypeAlias = NDArray[np.float64]
+_Ints: TypeAlias = NDArray[np.int64]
+_Spans: TypeAlias = tuple[_Ints, _Ints, _Floats]
 _Progress: TypeAlias = Callable[[int], object] | None
 _Mesh: TypeAlias = tuple[float, _Floats, float, float]
 
@@ -60,6 +70,35 @@ class Ladder:
     def nowcasts(self) -> _Floats: ...
     def log_factors(self) -> _Floats: ...
 
+class _Counts(Protocol):
+    @property
+    def start(self) -> _Ints: ...
+    @property
+    def stop(self) -> _Ints: ...
+    @property
+    def value(self) -> _Floats: ...
+    @property
+    def held(self) -> bool: ...
+
+@final
+class Sampler:
+    def __new__(cls, specification: object, leader: tuple[Sampler, int, _Floats] | None = None) -> Sampler: ...
+    def weeks(self) -> _Floats: ...
+    def smooth_logs(self) -> _Floats: ...
+    def expected(self) -> _Floats: ...
+    def days(self) -> _Floats: ...
+    def published(self, step: int) -> _Floats: ...
+    def to_come(self, rows_end: int) -> _Floats: ...
+
+def forecast_normals(specification: object) -> _Floats: ...
+def repair_counts(reported: _Floats, cumulative: bool) -> tuple[_Spans, NDArray[np.uint8], list[_Ints]]: ...
+def usual_spans(reported: _Floats) -> tuple[_Spans, _Ints]: ...
+def daily_curve(reports: _Counts, counted: bool, most_weeks: int) -> tuple[list[_Floats], list[float]]: ...
+def reporting_habits(
+    reported: _Floats, usable: _Counts, stops: _Ints, cumulative: bool
+) -> tuple[float | None, _Floats, float, int, int]: ...
+def tail_looks_incomplete(reports: _Counts, are_counts: bool) -> bool: ...
+def wave_starts(daily: _Floats, is_growing: bool) -> list[int]: ...
 def simd_paths() -> list[str]: ...
 def score_candidates(
     candidates: Sequence[tuple[Problem, _Floats, Problem | None]],

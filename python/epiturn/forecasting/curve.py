@@ -7,17 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epiturn import _core
 from epiturn.arrays import Floats
 from epiturn.forecasting.learned.panel import CASE_WEEKS, DAYS_BACK, WEEKS_BACK, Panel, last_columns
-from epiturn.forecasting.weekdays import as_counts, weekday_factors, weekdays
-from epiturn.series.counts import Counts
 from epiturn.series.view import OutbreakView
 
-# A week is known if reports cover this many of its days.
-_LEAST_DAYS_OF_A_WEEK = 3
 # Reports this far apart, in days, say nothing about the days within a week.
 WEEKLY_SPAN = 6.5
-_SPAN_DAYS = 14
 # Deaths follow cases only if the two series end about together.
 _LARGEST_LEAD = 28
 
@@ -42,6 +38,10 @@ class Curve:
         The weekday pattern, by position modulo 7.
     span
         The mean length of the last fortnight's reports, in days.
+    dispersion
+        The days' variance beyond Poisson's, over their squared mean.
+    as_counts
+        The factor that puts `level` on a scale at which the rules for counts apply.
     """
 
     end: int
@@ -52,22 +52,18 @@ class Curve:
     weeks: Floats
     factors: Floats
     span: float
+    dispersion: float
+    as_counts: float
 
     @classmethod
     def of(cls, series: OutbreakView, measure: str) -> Curve:
         """The measure must have a usable report."""
         counted = series.scale == "count"
         reports = series.counts(measure)
-        first = int(reports.start[0])
-        span = float(reports.length[reports.stop > reports.end - _SPAN_DAYS].mean())
-        daily = reports.daily[first:]
-        factors = np.ones(7)
-        if span < WEEKLY_SPAN:
-            factors = np.roll(weekday_factors(daily if counted else as_counts(daily)), first)
-        level = daily / factors[weekdays(first, reports.end)]
-        weeks = _weekly_means(daily, reports.shifted(first)) * (1 if reports.held else 7)
-        last_day = series.calendar.origin + reports.end - 1
-        return cls(reports.end, last_day, counted, reports.held, level, weeks, factors, span)
+        (level, weeks, factors), (span, dispersion, as_counts) = _core.daily_curve(reports, counted, WEEKS_BACK)
+        end = reports.end
+        last_day = series.calendar.origin + end - 1
+        return cls(end, last_day, counted, reports.held, level, weeks, factors, span, dispersion, as_counts)
 
     @property
     def is_daily(self) -> bool:
@@ -88,19 +84,6 @@ class Curve:
         unreported = np.full(max(end - self.end, 0), self.level[-7:].mean())
         joined = np.concatenate([self.level, unreported])
         return last_columns(joined[: len(self.level) + end - self.end], days)
-
-
-def _weekly_means(daily: Floats, reports: Counts) -> Floats:
-    """Of the weeks that end with the last day."""
-    edges = np.zeros(len(daily) + 1)
-    edges[reports.start] += 1
-    edges[reports.stop] -= 1
-    covered = np.cumsum(edges[:-1])
-    days = 7 * min(-(-len(daily) // 7), WEEKS_BACK)
-    means = np.nanmean(last_columns(daily, days).reshape(-1, 7), axis=1)
-    known = np.nansum(last_columns(covered, days).reshape(-1, 7), axis=1) >= _LEAST_DAYS_OF_A_WEEK
-    known[-1] = True
-    return np.where(known, means, np.nan)
 
 
 def panel_of(

@@ -16,7 +16,7 @@ from epiturn.forecasting.members import MEMBERS, project_members, supported
 from epiturn.forecasting.peaks import peaks_of_wave, withheld_without_wave, within_reports
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.season import Season, season_answers, threshold_answers
-from epiturn.forecasting.weekdays import as_counts
+from epiturn.forecasting.smoothing import daily_logs
 from epiturn.reproduction.curve import TOO_FEW, RtCurve, rt_curve
 from epiturn.reproduction.table import tabulated
 from epiturn.results import milestones
@@ -72,7 +72,7 @@ class SamplePaths:
         if self.question.target == "active":
             last_known = self._drawn.curve.end - 1
             return self._active_from(last_known)[:, -self.question.days :]
-        return self._drawn.reports.copy()
+        return self._drawn.reports
 
     def unheld_paths(self) -> Floats:
         """The measure on each day forecast, as if none were held back for a later report."""
@@ -186,13 +186,14 @@ class SamplePaths:
         """From today on: each path's growth over the week that Rt looks back on, as a reproduction number."""
         days_from_today = np.arange(drawn.days_drawn - self.question.days, drawn.days_drawn + 1)
         week_middles = np.maximum(days_from_today - _days_looked_back(self.generation_time), 0)
-        week_ends = np.minimum(week_middles + 7 / 2, 7 * drawn.weeks.shape[1])
-        log_growth = drawn.logs_on(week_ends) - drawn.logs_on(week_ends - 7)
+        week_ends = np.minimum(week_middles + 7 / 2, 7 * drawn.weeks_drawn)
+        logs = drawn.sampler().smooth_logs()
+        log_growth = (daily_logs(logs, week_ends) - daily_logs(logs, week_ends - 7)).T
         return _rt_of_growth(log_growth / 7, self.generation_time)
 
 
 def _total(drawn: Drawn) -> Floats:
-    return np.asarray(drawn.series.total(drawn.measure) + drawn.unreported_total() + drawn.reports.sum(axis=1))
+    return drawn.total(drawn.sampler())
 
 
 def _revised(past: Floats, drawn: Drawn) -> Floats:
@@ -242,7 +243,7 @@ def _start_of_rise(rt: RtCurve) -> int | None:
 
 def _first_day_of_wave(curve: Curve, start_of_rise: int | None) -> int:
     """The position at which the current wave began. If it is rising now, earlier highs belong to another."""
-    level = curve.level if curve.counted else as_counts(curve.level)
+    level = curve.level * curve.as_counts
     first_of_level = curve.end - len(level)
     first = first_of_level + wave_starts(level)[-1]
     if start_of_rise is not None:

@@ -56,9 +56,9 @@ class Periods:
             future = source.paths()
             silent_days = np.full((len(future), silence), curve.level[-WEEK:].mean())
         else:
-            future = drawn.reports if as_reported else drawn.days[:, silence:]
-            silent_days = drawn.days[:, :silence].copy()
+            silent_days, future = np.hsplit(drawn.days, [silence])
             if as_reported:
+                future = drawn.reports
                 # The days that the next report will make up for are in the forecast already.
                 silent_days[:, max(drawn.reporting.unreported_from - drawn.curve.end, 0) :] = 0
         if as_reported:

@@ -113,10 +113,11 @@ def weeks_ending(drawn: Drawn, ends: Ints) -> Floats:
     first = int(ends[0]) - 6
     days_known = max(drawn.curve.end - first, 0)
     reported = _reported_days(drawn.series, drawn.measure)
-    past = np.tile(last_columns(reported, days_known) if days_known else reported[:0], (len(drawn.days), 1))
-    days_revised = min(drawn.revisions.shape[1], days_known)
+    past = np.tile(last_columns(reported, days_known) if days_known else reported[:0], (drawn.question.draws, 1))
+    revisions = drawn.revisions
+    days_revised = min(revisions.shape[1], days_known)
     if days_revised:
-        past[:, -days_revised:] += drawn.revisions[:, -days_revised:]
+        past[:, -days_revised:] += revisions[:, -days_revised:]
     days = np.hstack([past, drawn.days[:, max(first - drawn.curve.end, 0) :]])
     return _by_week(days[:, : 7 * len(ends)].reshape(len(days), -1, 7), drawn.series)
 

@@ -8,32 +8,26 @@ import numpy as np
 
 from epiturn.arrays import Floats
 
-# At this weekly count, counting noise is about as large as a real change from one week to the next.
-_NOISY_COUNT = 20
-
-
-def noise_share(weekly_count: Floats) -> Floats:
-    """How much of the change from one week to the next is counting noise."""
-    return np.asarray(1 / (1 + weekly_count / _NOISY_COUNT))
-
-
-def without_counting_noise(weeks: Floats) -> Floats:
-    """Small weekly counts (by draw and week) drawn towards the mean of their neighbours. Large ones stay."""
-    padded = np.pad(weeks, ((0, 0), (1, 1)), mode="edge")
-    nearby = (padded[:, :-2] + weeks + padded[:, 2:]) / 3
-    return np.asarray(weeks + noise_share(nearby) * (nearby - weeks))
+# Regions that stopped reporting at different times each need their own number of weeks.
+_LENGTHS_KEPT = 64
 
 
 def daily_logs(weekly_logs: Floats, days: Floats) -> Floats:
-    """The least bent curve with these weekly means, by draw. The first week ends on day 0."""
-    smooth = _smoothest(weekly_logs.shape[1])
+    """The least bent curve with these means by week and draw, by day and draw. The first week ends on day 0."""
+    smooth = _smoothest(len(weekly_logs))
     known_days = np.arange(smooth.shape[1]) - 6
     weights = np.array([np.interp(days, known_days, row) for row in smooth])
     # Not BLAS, whose rounding can depend on its threads.
-    return np.asarray(np.einsum("dw,wt->dt", weekly_logs, weights))
+    return np.asarray(np.einsum("wd,wt->td", weekly_logs, weights))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=_LENGTHS_KEPT)
+def daily_weights(weeks: int) -> Floats:
+    """For each day of so many weeks drawn, the weights of their logs and of the last one known, which comes first."""
+    return np.ascontiguousarray(_smoothest(weeks + 1)[:, 7:].T)
+
+
+@lru_cache(maxsize=_LENGTHS_KEPT)
 def _smoothest(weeks: int) -> Floats:
     """By week and day: the curve for a mean of 1 in that week and 0 in the others."""
     days = 7 * weeks

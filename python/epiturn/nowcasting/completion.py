@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from epiturn.arrays import Floats
+from epiturn.arrays import Floats, Ints
 from epiturn.errors import DataError
 from epiturn.nowcasting.cautions import cautions
 from epiturn.nowcasting.estimating import can_nowcast, recent_values
@@ -115,15 +115,20 @@ def _last_period(series: OutbreakView, measure: str, recent: Recent) -> str:
     )
 
 
+def _report_days(series: OutbreakView, measure: str) -> Ints:
+    return np.flatnonzero(~np.isnan(series.published(measure)))
+
+
 def _without_nowcast(series: OutbreakView) -> Completion:
     measure = series.measures[0]
-    reports = np.flatnonzero(~np.isnan(series.published(measure)))
-    flagged = np.intersect1d(reports, series.incomplete)
-    complete_reports = np.setdiff1d(reports, flagged)
+    flagged = series.incomplete
+    if len(flagged):
+        flagged = np.intersect1d(_report_days(series, measure), flagged)
     if len(flagged) == 0:
         # An archive that shows no late reports is better evidence than the look of the tail.
         notes = [] if can_nowcast(series, measure) else cautions(series, measure)
         return Completion(series, notes=tuple(notes))
+    complete_reports = np.setdiff1d(_report_days(series, measure), flagged)
     if len(complete_reports) == 0:
         return Completion(series, notes=("The publisher flags every report as incomplete, so the answers may be low.",))
 

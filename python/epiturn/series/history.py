@@ -40,6 +40,7 @@ class History:
     linelist: bool = False
     from_increments: bool = False
     _repaired: dict[tuple[str, Scale], repairs.Repaired] = field(default_factory=dict, init=False)
+    _counts: dict[tuple[str, Scale, int], Counts] = field(default_factory=dict, init=False)
 
     @property
     def days(self) -> int:
@@ -81,7 +82,14 @@ class History:
             return repairs.unrepaired(values)
         return repairs.repair(values, measure in self.cumulative, self.linelist or self.from_increments)
 
-    def counts(self, measure: str, scale: Scale) -> Counts:
-        """The repaired reports that models may use."""
+    def counts(self, measure: str, scale: Scale, first: int = 0) -> Counts:
+        """The repaired reports that models may use, from day `first` on and renumbered from it."""
+        key = (measure, scale, first)
+        if key not in self._counts:
+            self._counts[key] = self.counts(measure, scale).since(first) if first else self._usable(measure, scale)
+        return self._counts[key]
+
+    def _usable(self, measure: str, scale: Scale) -> Counts:
         repaired = self.repaired(measure, scale)
-        return repaired.reports.where(repaired.usable)
+        usable = repaired.usable
+        return repaired.reports if usable.all() else repaired.reports.where(usable)

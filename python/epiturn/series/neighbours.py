@@ -15,4 +15,7 @@ def with_neighbours(regions: Mapping[str, OutbreakView]) -> dict[str, OutbreakVi
     for neighbours in {id(series.neighbours): series.neighbours for series in regions.values()}.values():
         everyone |= neighbours
     everyone |= regions
-    return {name: dataclasses.replace(series, neighbours={}) for name, series in everyone.items()}
+    return {
+        name: dataclasses.replace(series, neighbours={}) if series.neighbours else series
+        for name, series in everyone.items()
+    }

@@ -122,6 +122,8 @@ class OutbreakView:
 
     def since(self, first: int) -> OutbreakView:
         """The view whose position 0 is this one's position `first`."""
+        if first == 0:
+            return self
         return dataclasses.replace(
             self,
             calendar=self.calendar.shifted(first),
@@ -137,6 +139,8 @@ class OutbreakView:
 
     def until(self, stop: int) -> OutbreakView:
         """Without the days from position `stop` on, here or in a neighbour, so that nothing can see them."""
+        if stop == self.days and not (self.neighbours or self.archives or self.incomplete_archive):
+            return self
         neighbours = {}
         for name, neighbour in self.neighbours.items():
             own_stop = stop + self.calendar.origin - neighbour.calendar.origin
@@ -271,8 +275,10 @@ class OutbreakView:
         Where a running total restarts, its fall takes back only what these days hold, so their sum is not negative.
         """
         values = self._history.reported(measure)
-        earlier, own = np.split(values, [max(self.earlier_days, 0)])
-        if len(earlier) and measure in self.cumulative and (own < 0).any():
+        if self.earlier_days <= 0:
+            return values
+        earlier, own = np.split(values, [self.earlier_days])
+        if measure in self.cumulative and (own < 0).any():
             restarts = self.repaired(measure).restarts()
             own[restarts[restarts >= 0][:1]] += np.nansum(earlier)
         return own
@@ -283,7 +289,7 @@ class OutbreakView:
 
     def counts(self, measure: str) -> Counts:
         """The reports that models may use. One that began before position 0 keeps its share."""
-        return self._history.counts(measure, self.scale).since(self.earlier_days)
+        return self._history.counts(measure, self.scale, self.earlier_days)
 
     def daily_before(self, measure: str) -> Floats:
         """The repaired curve of the earlier days."""

@@ -1,14 +1,20 @@
 //! Arrays and errors across the language boundary.
 
-use epiturn_core::error::{Error, Result, require, table};
+use epiturn_core::error::{Error, Result, require};
 use epiturn_core::{schedule::Matrix, spans::Spans};
 use numpy::ndarray::{Array2, Dimension};
-use numpy::{IntoPyArray, PyArray2, PyReadonlyArray, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{
+    AllowTypeChange, Element, IntoPyArray, PyArray1, PyArray2, PyArrayLike1, PyReadonlyArray, PyReadonlyArray1,
+    PyReadonlyArray2, PyUntypedArrayMethods,
+};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 pub type Vector<'py> = PyReadonlyArray1<'py, f64>;
 pub type Table<'py> = PyReadonlyArray2<'py, f64>;
+/// NumPy's default integers are not of 64 bits everywhere.
+pub type Positions<'py> = PyArrayLike1<'py, i64, AllowTypeChange>;
+pub type Column<'py, T = f64> = Bound<'py, PyArray1<T>>;
 pub type Output<'py> = Bound<'py, PyArray2<f64>>;
 
 /// Far above any real input; a broadcast view can claim any size while holding no memory.
@@ -27,16 +33,21 @@ pub fn checked<T>(build: impl FnOnce() -> Result<T>) -> PyResult<T> {
 }
 
 /// A copy in row order, so that Python may change the array while the GIL is released.
-pub fn values<D: Dimension>(array: &PyReadonlyArray<f64, D>) -> Result<Vec<f64>> {
+pub fn values<T: Element + Copy, D: Dimension>(array: &PyReadonlyArray<T, D>) -> Result<Vec<T>> {
     require(array.shape().iter().all(|&side| side <= MAX_INPUT) && array.len() <= MAX_INPUT, "an array is too large")?;
     if !array.is_aligned() {
         // Arrays that arrive from another process can sit anywhere in a message's buffer.
-        let aligned = array.call_method0("copy").ok().and_then(|copy| copy.extract::<PyReadonlyArray<f64, D>>().ok());
+        let aligned = array.call_method0("copy").ok().and_then(|copy| copy.extract::<PyReadonlyArray<T, D>>().ok());
         return values(&aligned.ok_or_else(|| Error::TooLarge("an array could not be copied".to_owned()))?);
     }
-    let mut copy = table(array.len(), 1)?;
-    if !copy.is_empty() {
-        copy.iter_mut().zip(array.as_array()).for_each(|(to, from)| *to = *from);
+    let mut copy = Vec::new();
+    copy.try_reserve_exact(array.len()).map_err(|_| Error::TooLarge("an array does not fit in memory".to_owned()))?;
+    if !array.is_empty() {
+        let view = array.as_array();
+        match view.as_slice() {
+            Some(in_order) => copy.extend_from_slice(in_order),
+            None => copy.extend(view),
+        }
     }
     Ok(copy)
 }

@@ -4,11 +4,13 @@ mod convert;
 mod convolution;
 mod curve;
 mod delay;
+mod forecast;
 mod growth;
 mod lines;
 mod noise;
 mod nowcast;
 mod problem;
+mod series;
 mod supervise;
 
 #[pyo3::pymodule]
@@ -18,10 +20,12 @@ mod _core {
         convolution::{convolution_curve, convolution_problem},
         curve::Curve,
         delay::{delay_curve, delay_problem, delay_solve_tabulated, delay_stage_times},
+        forecast::{Sampler, forecast_normals},
         growth::{growth_curve, growth_problem},
         lines::lines_problem,
         noise::{Noise, correlated_noise, count_noise, residual_noise, series_noise},
         nowcast::{Ladder, nowcast_draws, nowcast_given_delay, nowcast_ladder},
         problem::{Problem, score_candidates, simd_paths},
+        series::{daily_curve, repair_counts, reporting_habits, tail_looks_incomplete, usual_spans, wave_starts},
     };
 }

@@ -24,6 +24,11 @@ pub fn briefly<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T> + Send)
     py.detach(|| catch_unwind(AssertUnwindSafe(work))).map_err(|_| internal_error())?.map_err(raise)
 }
 
+/// For work of some microseconds, which is less than it costs to hand the GIL to another thread and get it back.
+pub fn at_once<T>(work: impl FnOnce() -> Result<T>) -> PyResult<T> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|_| internal_error())?.map_err(raise)
+}
+
 /// `progress` is called with the number of units done so far.
 pub fn supervise<T: Send>(
     py: Python<'_>,

@@ -5,10 +5,8 @@ from pathlib import Path
 import epiturn as et
 import numpy as np
 import pytest
-from epiturn.forecasting.learned import dependence, weights
+from epiturn.forecasting.learned import weights
 from epiturn.forecasting.learned.inputs import Inputs
-from epiturn.forecasting.learned.network import NORMAL_SCORES
-from epiturn.forecasting.learned.outlook import Outlook, normals
 from epiturn.forecasting.learned.panel import CASE_WEEKS, DAYS_BACK, WEEKS_BACK, Panel, bridged, last_columns
 from numpy.testing import assert_allclose
 
@@ -44,16 +42,6 @@ def test_only_the_holidays_tell_the_hemispheres_apart(seasons):
 
 def test_gaps_are_bridged():
     assert_allclose(bridged(np.array([[np.nan, 1, np.nan, np.nan, 4, np.nan]])), [[1, 1, 2, 3, 4, 4]])
-
-
-@pytest.mark.parametrize("weeks_behind", [0, 2])
-def test_the_copula_keeps_each_weeks_quantiles(weeks_behind):
-    copula = np.random.default_rng(0).normal(size=(6, dependence.OUTPUTS_PER_WEEK))
-    quantiles = np.outer(np.arange(1, 7) / 10, np.sinh(NORMAL_SCORES))
-    outlook = Outlook(0.0, 1.0, weeks_behind, quantiles, copula)
-    scores = outlook.scores(normals(8, 40_000, [0]), normals(8, 40_000, [1]))
-    assert_allclose(scores.std(axis=1), 1, atol=0.02)
-    assert_allclose(np.quantile(outlook.changes(scores)[:6], 0.9, axis=1), quantiles[:, 6], rtol=0.04)
 
 
 def test_the_weights_are_small_and_learned_from_nothing_after_october_2025():

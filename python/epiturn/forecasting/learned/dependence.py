@@ -6,6 +6,7 @@ high soon is low later, because it stands for an early peak. Part of every score
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ _USUAL_LEAN = np.array([0.8, 0, 0, 0, 0, 0])
 OUTPUTS_PER_WEEK = len(_LAGS) + 2
 
 
+@cache
 def lag_means(weeks: int) -> Floats:
     """For each range of lags, the matrix that takes scores to their means over it."""
     apart = np.subtract.outer(np.arange(weeks), np.arange(weeks))
@@ -40,11 +42,6 @@ def shared_loading(output: Array, xp: Any = np) -> Array:
     return 0.98 / (1 + xp.exp(-output[..., -1]))
 
 
-def mixing_matrix(output: Floats) -> Floats:
-    """Takes independent normals, one a week, to one region's scores. `output` has a row for each week."""
-    weeks = len(output)
-    leaning = np.einsum("wl,lwv->wv", leans(output), lag_means(weeks))
-    mixing = np.diag(np.exp(log_novelty(output)))
-    for week in range(1, weeks):
-        mixing[week] += np.einsum("v,vu->u", leaning[week, :week], mixing[:week])
-    return np.asarray(mixing / np.sqrt((mixing**2).sum(axis=1, keepdims=True)))
+def leaning_matrix(output: Floats) -> Floats:
+    """How far each week's score leans on each earlier one. `output` is one region's, with a row for each week."""
+    return np.asarray(np.einsum("wl,lwv->wv", leans(output), lag_means(len(output))))

@@ -2,10 +2,8 @@
 
 Repairs keep the published total, and every rule sees only the days that it is given.
 
-- `order` applies the rules in turn, and words what they found.
-- `gaps` decides which days a report covers, when some days have no report.
-- `silences` finds the zeros that stand for "no report".
-- `backlogs` finds the reports that are not counts of their own days: backlogs, and breaks in the total.
+- `order` has the Rust core's `series/repairs` find gaps, silences, backlogs and breaks, and words what it found.
+- `gaps` gives each report the days since the one before.
 - `recoveries` finds the day on which the reporting of recoveries ended.
 - `repaired` holds the result.
 """

@@ -1,21 +1,21 @@
-"""The order in which the repairs are made, and the words in which they are reported."""
+"""The repairs, which the Rust core makes, and the words in which they are reported."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from epiturn.arrays import Flags, Floats, Ints
+from epiturn import _core
+from epiturn.arrays import Floats, Ints
 from epiturn.series.counts import Counts
 from epiturn.series.measures import HELD_SCALES, Scale
-from epiturn.series.repairs.backlogs import find_backlogs, find_breaks
-from epiturn.series.repairs.gaps import as_spans, over_usual_spans, without_lost_days
+from epiturn.series.repairs.gaps import as_spans
 from epiturn.series.repairs.repaired import Repaired
-from epiturn.series.repairs.silences import find_silences, merge_silences
 
-# A count that adds nothing to a level, and yet is not a zero.
-_NEGLIGIBLE = 1e-9
+# In the order in which the core numbers them.
+_REASONS = np.array(["", "revision", "break", "carried_in", "not_yet_reported", "dump"], dtype=object)
 
-# By the kind of finding. These are said once, for all the days that they concern.
+# By the kind of finding, in the order in which the core gives their days.
+# These are said once, for all the days that they concern.
 _ABOUT_DAYS = {
     "not_yet_reported": "Zeros at the end of a series this large were taken as not yet reported.",
     "spans": "Reports do not come daily; each was taken to cover the days up to its date.",
@@ -42,10 +42,11 @@ def unrepaired(reported: Floats) -> Repaired:
 
 def not_counts(reported: Floats, scale: Scale, cumulative: bool) -> Repaired:
     """Rates, shares or levels, each over its span of days. No rule for counts applies, so zeros and jumps stay."""
-    reports = as_spans(reported)
-    lost_days: Ints = np.zeros(0, np.int64)
-    if not cumulative:
-        reports, lost_days = over_usual_spans(reports)
+    if cumulative:
+        reports, lost_days = as_spans(reported), np.zeros(0, np.int64)
+    else:
+        spans, lost_days = _core.usual_spans(reported)
+        reports = Counts(*spans)
 
     # A level may be a logarithm, and so below zero.
     values = reports.value if scale == "level" else np.maximum(reports.value, 0.0)
@@ -54,7 +55,7 @@ def not_counts(reported: Floats, scale: Scale, cumulative: bool) -> Repaired:
     repaired.note("missing", "Days without a report were left unobserved.", lost_days)
     if cumulative and len(reports) and reports.value[0] != 0:
         repaired.set_aside[0] = "carried_in"
-        _note_reports_set_aside(repaired)
+        _note_reports_set_aside(repaired, np.zeros(1, np.int64))
     return repaired
 
 
@@ -70,62 +71,20 @@ def repair(reported: Floats, cumulative: bool, complete: bool = False) -> Repair
     complete
         Whether every zero is true, as in a line list. Then there is nothing to repair.
     """
-    if complete or np.isnan(reported).all():
+    if complete:
         return unrepaired(reported)
 
-    reports = as_spans(reported)
-    lost_days: Ints = np.zeros(0, np.int64)
-    if not cumulative:
-        reports, lost_days = without_lost_days(reports)
-
-    carried_in = cumulative and reports.value[0] != 0
-    silent = find_silences(_without_first_count(reports) if carried_in else reports)
-    repaired = _set_aside(merge_silences(reports, silent), carried_in, ends_in_silence=bool(silent[-1]))
-
-    _note_days(repaired, reports, silent, lost_days)
-    _note_reports_set_aside(repaired)
+    spans, reasons, days_by_kind = _core.repair_counts(reported, cumulative)
+    repaired = Repaired(Counts(*spans), _REASONS.take(reasons))
+    for (kind, message), days in zip(_ABOUT_DAYS.items(), days_by_kind, strict=True):
+        repaired.note(kind, message, days)
+    _note_reports_set_aside(repaired, reasons.nonzero()[0])
     return repaired
 
 
-def _without_first_count(reports: Counts) -> Counts:
-    """A total that was carried in says nothing about the daily level."""
-    values = reports.value.copy()
-    values[0] = _NEGLIGIBLE
-    return Counts(reports.start, reports.stop, values)
-
-
-def _set_aside(reports: Counts, carried_in: bool, ends_in_silence: bool) -> Repaired:
-    """Where a report has two reasons to be set aside, the later one here stands."""
-    repaired = Repaired.all_usable(reports)
-    repaired.set_aside[reports.value < 0] = "revision"
-    repaired.set_aside[find_breaks(reports)] = "break"
-    if carried_in:
-        repaired.set_aside[0] = "carried_in"
-    if ends_in_silence:
-        repaired.set_aside[-1] = "not_yet_reported"
-    # Backlogs come last, so that they are compared with sound reports only.
-    repaired.set_aside[find_backlogs(reports, repaired.usable)] = "dump"
-    return repaired
-
-
-def _note_days(repaired: Repaired, unmerged: Counts, silent: Flags, lost_days: Ints) -> None:
-    """`silent` marks the silences among `unmerged`, the reports from before those were merged."""
-    report_days = unmerged.stop - 1
-    in_last_span = report_days >= repaired.reports.start[-1]
-    still_awaited = in_last_span & silent[-1]
-    days_by_kind = {
-        "not_yet_reported": report_days[still_awaited],
-        "spans": report_days[unmerged.length > 1],
-        "missing": lost_days,
-        "catch_up": report_days[silent & ~still_awaited],
-    }
-    for kind, days in days_by_kind.items():
-        repaired.note(kind, _ABOUT_DAYS[kind], days)
-
-
-def _note_reports_set_aside(repaired: Repaired) -> None:
+def _note_reports_set_aside(repaired: Repaired, set_aside: Ints) -> None:
     reports = repaired.reports
-    for report in np.flatnonzero(~repaired.usable):
+    for report in set_aside.tolist():
         kind = repaired.set_aside[report]
         if kind in _ABOUT_A_REPORT:
             message = _ABOUT_A_REPORT[kind].format(abs(reports.value[report]))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from epiturn.arrays import Floats
-from epiturn.series.repairs.backlogs import highest_within
 
 # A total that keeps no more than this share of itself has been withdrawn, not corrected.
 _SHARE_LEFT_BY_FALL = 0.5
@@ -32,6 +32,12 @@ def recoveries_end(recovered: Floats, cases: Floats) -> tuple[int, str] | None:
     if np.isnan(recovered).all():
         return None
     return _lasting_fall(recovered) or _lasting_pause(recovered, cases)
+
+
+def highest_within(values: Floats, steps: int) -> Floats:
+    """The highest of each value and the `steps` values that follow it."""
+    padded = np.pad(values, (0, steps), mode="edge")
+    return np.asarray(sliding_window_view(padded, steps + 1).max(axis=1))
 
 
 def _lasting_fall(recovered: Floats) -> tuple[int, str] | None:

@@ -57,6 +57,8 @@ class Repaired:
 
     def shifted(self, days: int) -> Repaired:
         """The same reports on a calendar that starts `days` later."""
+        if days == 0:
+            return self
         notes = [Note(note.kind, note.message, note.days - days) for note in self.notes]
         return Repaired(self.reports.shifted(days), self.set_aside, notes)
 

@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from epiturn.arrays import Flags, Floats
 from epiturn.series.counts import Counts
+from epiturn.series.repairs.recoveries import highest_within
 
 # With fewer reports than this, nothing shows what an ordinary one is.
 _LEAST_REPORTS = 8
@@ -78,12 +79,6 @@ def find_breaks(reports: Counts) -> Flags:
     highest_soon = highest_within(total, _REPORTS_TO_PUT_BACK)
     stays_down = highest_soon < _SHARE_LEFT_BY_BREAK * total_before
     return stays_down & (total_before >= _LEAST_TOTAL_FOR_BREAK)
-
-
-def highest_within(values: Floats, steps: int) -> Floats:
-    """The highest of each value and the `steps` values that follow it."""
-    padded = np.pad(values, (0, steps), mode="edge")
-    return np.asarray(sliding_window_view(padded, steps + 1).max(axis=1))
 
 
 def _sorted_neighbours(per_day: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""How a week's count falls on its days: the weekday pattern, and the noise from day to day.
+"""The twin of the Rust core's curve: its days and weeks, its weekday pattern and its noise from day to day.
 
 An array "by weekday" has seven entries, and is indexed by a day's position modulo 7.
 """
@@ -8,8 +8,14 @@ from __future__ import annotations
 import numpy as np
 
 from epiturn.arrays import Floats, Ints
+from epiturn.forecasting.curve import WEEKLY_SPAN
+from epiturn.forecasting.learned.panel import WEEKS_BACK, last_columns
+from epiturn.series.counts import Counts
 from epiturn.tracking.waves import centred_mean
 
+# A week is known if reports cover this many of its days.
+_LEAST_DAYS_OF_A_WEEK = 3
+_SPAN_DAYS = 14
 # A centred weekly mean is not known for this many days at either end.
 _HALF_WEEK = 3
 # Habits of reporting change, so they are judged on the last weeks alone.
@@ -34,14 +40,46 @@ _MOST_DISPERSION = 1
 _AS_MANY_CASES = 1000
 
 
+def curve(reports: Counts, counted: bool) -> dict[str, Floats | float]:
+    first = int(reports.start[0])
+    span = float(reports.length[reports.stop > reports.end - _SPAN_DAYS].mean())
+    daily = reports.daily[first:]
+    factors = np.ones(7)
+    if span < WEEKLY_SPAN:
+        factors = np.roll(weekday_factors(daily if counted else daily * _to_counts(daily)), first)
+    level = daily / factors[weekdays(first, reports.end)]
+    as_counts = 1.0 if counted else _to_counts(level)
+    return {
+        "level": level,
+        "weeks": _weekly_means(daily, reports.shifted(first)) * (1 if reports.held else 7),
+        "factors": factors,
+        "span": span,
+        "dispersion": dispersion_of(level * as_counts),
+        "as_counts": as_counts,
+    }
+
+
+def _weekly_means(daily: Floats, reports: Counts) -> Floats:
+    """Of the weeks that end with the last day."""
+    edges = np.zeros(len(daily) + 1)
+    edges[reports.start] += 1
+    edges[reports.stop] -= 1
+    covered = np.cumsum(edges[:-1])
+    days = 7 * min(-(-len(daily) // 7), WEEKS_BACK)
+    means = np.nanmean(last_columns(daily, days).reshape(-1, 7), axis=1)
+    known = np.nansum(last_columns(covered, days).reshape(-1, 7), axis=1) >= _LEAST_DAYS_OF_A_WEEK
+    known[-1] = True
+    return np.where(known, means, np.nan)
+
+
 def weekdays(first: int, stop: int) -> Ints:
     return np.arange(first, stop) % 7
 
 
-def as_counts(daily: Floats) -> Floats:
-    """Rates and the like, on a scale at which counting noise is negligible."""
-    recent = daily[-HABIT_DAYS:].mean()
-    return daily * (_AS_MANY_CASES / recent) if recent > 0 else daily
+def _to_counts(daily: Floats) -> float:
+    """The factor that puts rates and the like on a scale at which counting noise is negligible."""
+    recent = float(daily[-HABIT_DAYS:].mean())
+    return _AS_MANY_CASES / recent if recent > 0 else 1.0
 
 
 def faded_sums(values: Floats, stop: int, fade: float) -> Floats:

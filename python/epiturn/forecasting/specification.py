@@ -1,0 +1,61 @@
+"""All that the Rust core is told in order to draw one measure of one region."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from epiturn.arrays import Floats
+
+
+class Specification(NamedTuple):
+    """Days count from the first one drawn, which follows the last usable report.
+
+    Attributes
+    ----------
+    seed, measure, region
+        Together they choose the random numbers.
+    leaning, novelty, loading, weeks_behind
+        The copula, for each week drawn, as `learned.dependence` gives it.
+    now, offset, quantiles, levels
+        The `Outlook`, and the normal score of each of its quantiles.
+    counted, held, limit
+        The scale, and the most that counts can add up to or that any other value can be.
+    known_weeks
+        The last two, with a column for each draw or one for all.
+    smoothing
+        For each day of the weeks drawn, the weights of the weekly logs that give the smooth curve.
+    factors, dispersion
+        The weekday pattern and the noise from day to day. Without a pattern, the days of a week are level.
+    first_weekday
+        The entry of `factors` and `chance` that belongs to the first day drawn.
+    period, chance, lapse_chance, unreported_from
+        As in `Reporting`.
+    forecast
+        The first day forecast, and the day after the last.
+    """
+
+    seed: int
+    measure: int
+    region: int
+    draws: int
+    leaning: Floats
+    novelty: Floats
+    loading: Floats
+    weeks_behind: int
+    now: float
+    offset: float
+    quantiles: Floats
+    levels: Floats
+    counted: bool
+    held: bool
+    limit: float
+    known_weeks: Floats
+    smoothing: Floats
+    factors: Floats | None
+    dispersion: float
+    first_weekday: int
+    period: float | None
+    chance: Floats
+    lapse_chance: float
+    unreported_from: int
+    forecast: tuple[int, int]

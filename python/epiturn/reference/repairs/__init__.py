@@ -1,0 +1,1 @@
+"""The twin of the Rust core's repairs, with a file for each of its own."""

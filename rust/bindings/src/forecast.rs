@@ -1,0 +1,196 @@
+//! The forecast's draws. Every table that comes out has a column for each draw.
+
+use epiturn_core::error::{Error, Result, require};
+use epiturn_core::forecast::block::{Row, each_draw, gather};
+use epiturn_core::forecast::days::{Days, Pattern};
+use epiturn_core::forecast::scores::{Copula, Scores, normals};
+use epiturn_core::forecast::weeks::{Outlook, Scale, Weeks};
+use epiturn_core::forecast::{random::Key, reports::Publishing};
+use epiturn_core::series::WEEK;
+use pyo3::prelude::*;
+
+use crate::convert::{Output, Table, Vector, matrix, output, values};
+use crate::supervise::{at_once, briefly, supervise};
+
+/// Beyond this many values drawn, the work is long enough to be watched for Ctrl-C.
+const MOST_VALUES_UNWATCHED: usize = 2_000_000;
+
+/// Each use has its own random numbers, so that none depends on whether another is drawn.
+enum Use {
+    Shared,
+    Own,
+    Days,
+    Reports,
+}
+
+/// The attributes of `forecasting.specification.Specification`, which documents them.
+#[derive(FromPyObject)]
+struct Specification<'py> {
+    seed: u64,
+    measure: u64,
+    region: u64,
+    draws: usize,
+    leaning: Table<'py>,
+    novelty: Vector<'py>,
+    loading: Vector<'py>,
+    weeks_behind: usize,
+    now: f64,
+    offset: f64,
+    quantiles: Table<'py>,
+    levels: Vector<'py>,
+    counted: bool,
+    held: bool,
+    limit: f64,
+    known_weeks: Table<'py>,
+    smoothing: Table<'py>,
+    factors: Option<Vector<'py>>,
+    dispersion: f64,
+    first_weekday: usize,
+    period: Option<f64>,
+    chance: Vector<'py>,
+    lapse_chance: f64,
+    unreported_from: usize,
+    forecast: (usize, usize),
+}
+
+impl Specification<'_> {
+    fn key(&self, purpose: Use) -> Key {
+        let region = if matches!(purpose, Use::Shared) { 0 } else { self.region };
+        Key::new(&[self.seed, self.measure, purpose as u64, region])
+    }
+
+    /// From values by position modulo 7 to those of a week drawn.
+    fn by_day_drawn(&self, by_weekday: &Vector) -> Result<[f64; WEEK]> {
+        let week: std::result::Result<[f64; WEEK], _> = values(by_weekday)?.try_into();
+        let mut week = week.map_err(|_| Error::Invalid("a week has seven days".to_owned()))?;
+        week.rotate_left(self.first_weekday % WEEK);
+        Ok(week)
+    }
+
+    fn scores(&self) -> Result<Scores> {
+        let (leaning, novelty, loading) = (matrix(&self.leaning)?, values(&self.novelty)?, values(&self.loading)?);
+        let copula = Copula { leaning, novelty, loading, weeks_behind: self.weeks_behind };
+        Scores::new(&copula, self.key(Use::Own), self.key(Use::Shared))
+    }
+
+    fn weeks(&self, scores: Scores) -> Result<Weeks> {
+        let (quantiles, levels) = (matrix(&self.quantiles)?, values(&self.levels)?);
+        let outlook = Outlook { now: self.now, offset: self.offset, quantiles, levels };
+        let scale = Scale { counted: self.counted, held: self.held, limit: self.limit };
+        Weeks::new(scores, outlook, scale, matrix(&self.known_weeks)?, matrix(&self.smoothing)?, self.draws)
+    }
+
+    fn pattern(&self) -> Result<Option<Pattern>> {
+        let factors = self.factors.as_ref().map(|factors| self.by_day_drawn(factors)).transpose()?;
+        Ok(factors.map(|factors| Pattern::new(factors, self.dispersion, self.key(Use::Days))))
+    }
+
+    fn publishing(&self) -> Result<Publishing> {
+        Ok(Publishing {
+            period: self.period,
+            chance: self.by_day_drawn(&self.chance)?,
+            lapse_chance: self.lapse_chance,
+            unreported_from: self.unreported_from,
+            forecast: self.forecast.0..self.forecast.1,
+            key: self.key(Use::Reports),
+        })
+    }
+}
+
+/// One measure of one region, ready to be drawn. Days count from the first one drawn.
+#[pyclass(frozen, module = "epiturn._core")]
+pub struct Sampler {
+    pub weeks: Weeks,
+    pattern: Option<Pattern>,
+    publishing: Publishing,
+}
+
+impl Sampler {
+    pub fn days_drawn(&self) -> usize {
+        self.publishing.forecast.end
+    }
+
+    pub fn split(&self, block: usize) -> Days<'_> {
+        Days::new(&self.weeks, self.pattern.as_ref(), block)
+    }
+
+    pub fn table<'py>(
+        &self,
+        py: Python<'py>,
+        rows: usize,
+        make: impl Fn(usize) -> Vec<Row> + Sync,
+    ) -> PyResult<Output<'py>> {
+        let draws = self.weeks.draws;
+        let table = if draws.saturating_mul(self.days_drawn()) <= MOST_VALUES_UNWATCHED {
+            briefly(py, || gather(rows, draws, |block| Ok(make(block))))
+        } else {
+            supervise(py, 1, None, |control| gather(rows, draws, |block| control.check().map(|()| make(block))))
+        };
+        output(py, table?)
+    }
+}
+
+#[pymethods]
+impl Sampler {
+    /// For deaths, `leader` holds the cases' sampler, the weeks by which it is shifted, and the coupling by week.
+    #[new]
+    #[pyo3(signature = (specification, leader=None))]
+    fn new(specification: Specification, leader: Option<(Bound<'_, Sampler>, i64, Vector)>) -> PyResult<Self> {
+        at_once(|| {
+            let mut scores = specification.scores()?;
+            if let Some((cases, shift, coupling)) = &leader {
+                scores.follow(&cases.get().weeks.scores, *shift, &values(coupling)?)?;
+            }
+            let publishing = specification.publishing()?;
+            publishing.require_within(WEEK * scores.weeks())?;
+            Ok(Self { weeks: specification.weeks(scores)?, pattern: specification.pattern()?, publishing })
+        })
+    }
+
+    fn weeks<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
+        self.table(py, self.weeks.count(), |block| self.weeks.block(block))
+    }
+
+    /// The logs that the smooth curve runs through, by week from the last one reported.
+    fn smooth_logs<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
+        self.table(py, self.weeks.count() + 1, |block| self.weeks.smooth_logs(block, &self.weeks.block(block)))
+    }
+
+    /// The smooth curve, by day.
+    fn expected<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
+        self.table(py, self.days_drawn(), |block| self.split(block).expected(self.days_drawn()))
+    }
+
+    /// Each day's value, before any is held back.
+    fn days<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
+        self.table(py, self.days_drawn(), |block| {
+            let mut days = self.split(block);
+            (0..self.days_drawn()).map(|day| each_draw(|lane| days.on(lane, day))).collect()
+        })
+    }
+
+    /// What is published in each whole run of `step` days forecast.
+    fn published<'py>(&self, py: Python<'py>, step: usize) -> PyResult<Output<'py>> {
+        at_once(|| require(step > 0, "a step needs a day"))?;
+        let runs = self.publishing.forecast.len() / step;
+        self.table(py, runs, |block| self.publishing.block(&mut self.split(block), block, step))
+    }
+
+    /// In one row: all that is published on the days forecast, and the days from `rows_end` that never will be.
+    fn to_come<'py>(&self, py: Python<'py>, rows_end: usize) -> PyResult<Output<'py>> {
+        self.table(py, 1, |block| vec![self.publishing.to_come(&mut self.split(block), block, rows_end)])
+    }
+}
+
+/// The independent normals behind a region's scores, by week: its own, and then those that all regions share.
+#[pyfunction]
+pub fn forecast_normals<'py>(py: Python<'py>, specification: Bound<'py, PyAny>) -> PyResult<Output<'py>> {
+    let specification: Specification = specification.extract()?;
+    let table = at_once(|| {
+        let weeks = specification.scores()?.weeks();
+        let of_both =
+            |block| [Use::Own, Use::Shared].map(|purpose| normals(specification.key(purpose), block, weeks)).concat();
+        gather(2 * weeks, specification.draws, |block| Ok(of_both(block)))
+    });
+    output(py, table?)
+}

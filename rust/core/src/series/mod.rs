@@ -1,0 +1,69 @@
+//! One series as it was published: its repairs, its daily curve, its waves and its habits of reporting.
+
+pub mod counts;
+pub mod curve;
+pub mod habits;
+pub mod repairs;
+pub mod tail;
+pub mod waves;
+
+pub const WEEK: usize = 7;
+
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// NaN of no values.
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut ordered: Vec<f64> = values.into_iter().collect();
+    if ordered.is_empty() {
+        return f64::NAN;
+    }
+    ordered.sort_unstable_by(f64::total_cmp);
+    (ordered[(ordered.len() - 1) / 2] + ordered[ordered.len() / 2]) / 2.0
+}
+
+/// The last `count` values, or all if there are fewer.
+pub fn last<T>(values: &[T], count: usize) -> &[T] {
+    &values[values.len().saturating_sub(count)..]
+}
+
+/// The mean of each run of `WIDTH` values.
+pub fn window_means<const WIDTH: usize>(values: &[f64]) -> Vec<f64> {
+    let share = 1.0 / WIDTH as f64;
+    values.windows(WIDTH).map(|window| window.iter().fold(0.0, |sum, value| sum + value * share)).collect()
+}
+
+/// With the first and the last value repeated `count` times more. There must be a value.
+pub fn padded(values: &[f64], count: usize) -> Vec<f64> {
+    [&vec![values[0]; count], values, &vec![values[values.len() - 1]; count]].concat()
+}
+
+/// The mean of the week around each day. Near the ends, the nearest whole week stands in.
+pub fn centred_mean(daily: &[f64]) -> Vec<f64> {
+    if daily.len() < WEEK {
+        return vec![mean(daily); daily.len()];
+    }
+    padded(&window_means::<WEEK>(daily), WEEK / 2)
+}
+
+/// Straight between the known values, and level beyond them. There must be one, and `days` must rise.
+pub fn interpolate(day: i64, days: &[i64], values: &[f64]) -> f64 {
+    let after = days.partition_point(|&known| known <= day);
+    if after == 0 || after == days.len() {
+        return values[after.saturating_sub(1)];
+    }
+    let before = after - 1;
+    let slope = (values[after] - values[before]) / (days[after] - days[before]) as f64;
+    slope * (day - days[before]) as f64 + values[before]
+}
+
+/// The sums by weekday of values that end before position `stop`. A week counts `fade` times the one after it.
+pub fn faded_sums(values: &[f64], stop: usize, fade: f64) -> [f64; WEEK] {
+    let mut sums = [0.0; WEEK];
+    for (index, value) in values.iter().enumerate() {
+        let days_ago = values.len() - 1 - index;
+        sums[(stop - 1 - days_ago) % WEEK] += value * fade.powi((days_ago / WEEK) as i32);
+    }
+    sums
+}
