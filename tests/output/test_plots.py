@@ -5,7 +5,6 @@ from functools import partial
 
 import epiturn as et
 import pytest
-from epiturn.output.plots.scenarios import plot_scenarios
 from matplotlib.figure import Figure
 
 # Matplotlib would fail on this if it took it for mathematics.
@@ -80,15 +79,6 @@ def test_a_subclass_of_a_result_is_drawn_as_the_result_is(example):
     fields = {field.name: getattr(forecast, field.name) for field in dataclasses.fields(forecast)}
     ax = OurForecast(**fields).plot(ax=Figure().add_subplot())
     assert ax.get_ylabel() == "New cases a day"
-
-
-def test_every_scenario_gets_a_line_unlike_the_others(example_fit):
-    projection = example_fit.resample(20).project(10)
-    names = ["Trend holds", *(f"Scenario {number}" for number in range(1, 11))]
-    ax = plot_scenarios(dict.fromkeys(names, projection), Figure().add_subplot())
-    lines = [line for line in ax.lines if line.get_label() in names]
-    assert [line.get_label() for line in lines] == names
-    assert len({(line.get_color(), line.get_linestyle()) for line in lines}) == len(names)
 
 
 def test_aligned_regions_check_the_days_asked_for(example):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -64,8 +65,9 @@ def run_regions(
     pandas.DataFrame
         A row for each region. Its `status` is "ok", "unusable" (the data do not allow the analysis) or
         "error" (a fault in epiturn), and `message` holds the reason or the result's notes. The answers
-        follow, with their 95% intervals in columns that end in `_low` and `_high`. The last column,
-        `version`, is the release of epiturn that made the row.
+        follow, with their 95% intervals in columns that end in `_low` and `_high`. A forecast adds those of
+        `Forecast.season`, and for weekly data `weekly_peak_height`, since `peak_height` is a day's. The last
+        column, `version`, is the release of epiturn that made the row.
 
     Raises
     ------
@@ -84,16 +86,36 @@ def run_regions(
     >>> [name for name in table if name.startswith("rt_now")]
     ['rt_now', 'rt_now_low', 'rt_now_high']
     """
+    return table_of_regions(regions, task, settings, None if out is None else Path(out), threads, executor)
+
+
+def table_of_regions(
+    regions: Mapping[str, Outbreak],
+    task: Any,
+    settings: dict[str, Any],
+    folder: Path | None,
+    threads: int | None,
+    executor: Any,
+    needs_a_result: bool = False,
+) -> pd.DataFrame:
+    """As `run_regions`. With `needs_a_result`, a run in which every region fails is an error, and leaves nothing."""
     require_task(task, settings)
     if not isinstance(regions, Mapping) or not regions:
         raise DataError("regions must be a mapping from name to Outbreak, as read_regions gives, and not empty.")
     all_regions = list(each_region(regions))
 
-    if out is None:
-        return _analyse(all_regions, task, settings, threads, executor, None)
-    with open_journal(Path(out) / JOURNAL, fingerprints(task, all_regions, settings)) as journal:
+    with contextlib.ExitStack() as lock:
+        journal = None
+        if folder is not None:
+            journal = lock.enter_context(open_journal(folder / JOURNAL, fingerprints(task, all_regions, settings)))
         table = _analyse(all_regions, task, settings, threads, executor, journal)
-        write_files({Path(out) / TABLE: to_csv(table)})
+        if needs_a_result and not (table["status"] == "ok").any():
+            if journal is not None:
+                # Nothing is worth resuming, and it would refuse a corrected command.
+                journal.path.unlink(missing_ok=True)
+            raise DataError(f"No region could be analysed. {table.index[0]}: {table['message'].iloc[0]}")
+        if folder is not None:
+            write_files({folder / TABLE: to_csv(table)})
     return table
 
 

@@ -35,6 +35,8 @@ def report(
     admitted: float = 1.0,
     capacity: float | None = None,
     disease: str | None = None,
+    season: tuple[When, When] | None = None,
+    threshold: float | None = None,
     nowcast: bool = True,
     interventions: Sequence[When] = (),
     scenarios: Sequence[Scenario] = (),
@@ -44,14 +46,16 @@ def report(
 ) -> str:
     """Make one self-contained HTML page that answers in plain words.
 
-    It holds the forecast and its charts, how the method has scored on the series' own past, and what was
-    repaired in the data. It loads nothing from elsewhere, so it can be mailed or printed.
+    It leads with a headline and three answers. Then come the forecast, drawn over the earlier seasons if there are
+    any, how the method has scored on the series' own past, and what was repaired. Where the data remember what was
+    known when, it adds the nowcast, what changed since last week, and how last week's forecast did. It loads
+    nothing from elsewhere and needs no script, so it can be mailed or printed.
 
     Parameters
     ----------
     outbreak : Outbreak or mapping of str to Outbreak
-        One region; or many, which gives a sortable overview with a short section for each. There a region
-        that cannot be forecast is listed with the reason.
+        One region; or many, which gives an overview that ranks them by the attention that they need, with a
+        short section for each. There a region that cannot be forecast is listed with the reason.
     path : str or path-like, optional
         The file to write the page to. By default nothing is written.
     days : int, default 56
@@ -69,6 +73,10 @@ def report(
         A number of active cases or beds. The page gives the chance that it is exceeded, and when.
     disease : str, optional
         As in `forecast`. It changes the defaults of `generation_time` and `stay`.
+    season : tuple of (str or date, str or date), optional
+        As in `forecast`. Without it, the season is found from the earlier years.
+    threshold : float, optional
+        As in `forecast`.
     nowcast : bool, default True
         As in `forecast`.
     interventions : sequence of dates, optional
@@ -97,7 +105,7 @@ def report(
     --------
     >>> import epiturn as et
     >>> page = et.report(et.example(), "report.html", days=28, capacity=90_000)
-    >>> "<h1>Simulated example: outbreak forecast</h1>" in page
+    >>> "<title>Simulated example: outbreak forecast</title>" in page
     True
     >>> "the capacity of 90,000" in page
     True
@@ -110,6 +118,8 @@ def report(
         admitted=admitted,
         capacity=capacity,
         disease=disease,
+        season=season,
+        threshold=threshold,
         nowcast=nowcast,
         interventions=as_tuple(interventions),
         scenarios=tuple(scenarios),

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from epiturn.briefing.standing import Standing
 from epiturn.errors import DataError, EpiturnError
 from epiturn.forecasting.backtest import Plan, backtest, backtest_together
 from epiturn.forecasting.forecast import forecast
@@ -22,6 +23,7 @@ from epiturn.forecasting.regions import forecast_together
 from epiturn.models.fit import Fit
 from epiturn.models.resample import Resample
 from epiturn.output.documents import plain
+from epiturn.output.terms import Terms
 from epiturn.results.forecast import Forecast
 from epiturn.series.outbreak import Outbreak
 from epiturn.tracking.track import track
@@ -121,7 +123,17 @@ def _analyse(task: Any, outbreak: Any, settings: Settings) -> tuple[Sequence[str
 
 def _summarise_forecast(result: Forecast, settings: Settings) -> tuple[Sequence[str], Row]:
     # From a copy, whose draws are let go at once. Those of thousands of regions would not fit in memory.
-    return result.notes, _flattened(copy.deepcopy(result).milestones, "median")
+    result = copy.deepcopy(result)
+    cells = _flattened(result.milestones, "median")
+    standing = Standing(result)
+    factor = Terms.of(standing.series, standing.measure).period_factor
+    if factor > 1:
+        heights = {name: cells[name] for name in ("peak_height", "peak_height_low", "peak_height_high")}
+        cells |= {f"weekly_{name}": height and factor * height for name, height in heights.items()}
+    season = result.season
+    if season is not None:
+        cells |= {name: cell for name, cell in _flattened(season, "median").items() if name not in cells}
+    return result.notes, cells
 
 
 def _summarise_tracking(outbreak: Outbreak, settings: Settings) -> tuple[Sequence[str], Row]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from epiturn.briefing.last_week import LastWeek, last_weeks_forecasts
 from epiturn.briefing.request import Request
-from epiturn.briefing.what_ifs import WhatIfs, explore_what_ifs
 from epiturn.errors import DataError
 from epiturn.forecasting.backtest import Plan, backtest_together
 from epiturn.forecasting.past_scores import Backtest
@@ -16,6 +16,9 @@ from epiturn.forecasting.question import Question
 from epiturn.forecasting.regions import forecast_together
 from epiturn.results.forecast import Forecast
 from epiturn.series.view import OutbreakView
+
+if TYPE_CHECKING:
+    from epiturn.briefing.what_ifs import WhatIfs
 
 
 @dataclass(frozen=True)
@@ -46,18 +49,23 @@ class Briefing:
         None unless interventions or scenarios were asked for.
     backtest
         How the same method has scored on this series; None if it is too short to tell.
+    last_week
+        None unless the data remember what was known then.
     """
 
     forecast: Forecast
     what_ifs: WhatIfs | None
     backtest: Backtest | None
+    last_week: LastWeek | None
 
 
 def begin_briefings(
     regions: Mapping[str, OutbreakView], request: Request, size: BacktestSize, threads: int | None, executor: Any
 ) -> dict[str, Briefing | DataError]:
     """The forecasts and backtests, which need all regions at once. `with_what_ifs` completes each."""
-    forecasts = forecast_together(regions, Question.of(**request.forecast_settings))
+    question = Question.of(**request.forecast_settings)
+    forecasts = forecast_together(regions, question)
+    last_weeks = last_weeks_forecasts(regions, question)
     plan = Plan.of(
         origins=size.origins,
         draws=size.draws,
@@ -78,11 +86,15 @@ def begin_briefings(
         if isinstance(forecast, DataError):
             briefings[name] = forecast
         else:
-            briefings[name] = Briefing(forecast, None, None if isinstance(backtest, DataError) else backtest)
+            record = None if isinstance(backtest, DataError) else backtest
+            briefings[name] = Briefing(forecast, None, record, last_weeks.get(name))
     return briefings
 
 
 def with_what_ifs(briefing: Briefing, request: Request) -> Briefing:
     if not request.has_what_ifs:
         return briefing
+    # This loads the models, which most reports do without.
+    from epiturn.briefing.what_ifs import explore_what_ifs
+
     return dataclasses.replace(briefing, what_ifs=explore_what_ifs(briefing.forecast.outbreak, request))

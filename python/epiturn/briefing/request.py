@@ -21,6 +21,8 @@ class Request:
     admitted: float
     capacity: float | None
     disease: str | None
+    season: tuple[When, When] | None
+    threshold: float | None
     nowcast: bool
     interventions: tuple[When, ...]
     scenarios: tuple[Scenario, ...]
@@ -36,6 +38,8 @@ class Request:
             "admitted": self.admitted,
             "capacity": self.capacity,
             "disease": self.disease,
+            "season": self.season,
+            "threshold": self.threshold,
             "nowcast": self.nowcast,
         }
 

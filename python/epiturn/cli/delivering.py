@@ -33,12 +33,15 @@ class Delivery:
         What --out writes as NAME.csv. Bytes are written as they are.
     charts
         What --out writes as NAME.png.
+    pages
+        What --out writes as NAME.html.
     """
 
     summary: Callable[[], str]
     document: Callable[[], Any]
     tables: Callable[[], Mapping[str, pd.DataFrame | bytes]]
     charts: Mapping[str, Chart] = field(default_factory=dict)
+    pages: Mapping[str, str] = field(default_factory=dict)
 
 
 def deliver(delivery: Delivery, output: Output, inputs: Sequence[Path] = ()) -> None:
@@ -65,6 +68,8 @@ def _file_contents(delivery: Delivery) -> dict[str, bytes]:
         contents[f"{name}.csv"] = table if isinstance(table, bytes) else to_csv(table)
     for name, chart in delivery.charts.items():
         contents[f"{name}.png"] = _as_png(chart)
+    for name, page in delivery.pages.items():
+        contents[f"{name}.html"] = page.encode()
     contents["summary.txt"] = delivery.summary().encode() + b"\n"
     return contents
 

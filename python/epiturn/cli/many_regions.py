@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import epiturn as et
 from epiturn.cli.delivering import print_json, say_written
 from epiturn.cli.loading import input_files, load_many
 from epiturn.cli.options import Job
 from epiturn.cli.workers import workers
-from epiturn.errors import DataError
 from epiturn.version import VERSION
 
 if TYPE_CHECKING:
@@ -35,26 +33,27 @@ class Batch:
         How long a region takes, as a multiple of its forecast.
     assumes_trend
         Whether the summary must warn that the estimates hold only if the trend does.
+    supersedes
+        For a column, those that are not printed if most regions have it.
     """
 
     printed_columns: Sequence[str]
     cost: int = 1
     assumes_trend: bool = False
+    supersedes: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 def run_many(job: Job, batch: Batch, task: Any, settings: Mapping[str, Any]) -> None:
     """Run `task` with `settings`, as `run_regions` takes them, and deliver the table."""
-    from epiturn.batch.regions import TABLE
+    from epiturn.batch.regions import TABLE, table_of_regions
     from epiturn.output.files import require_not_input
 
     folder = job.output.out
     outbreaks = load_many(job.source, job.reading, with_neighbours=task in ("forecast", "backtest"))
     require_not_input(_files_in(folder), input_files(job.source))
     with workers(job.run, batch.cost * len(outbreaks)) as executor:
-        table = et.run_regions(
-            outbreaks, task, out=folder, threads=job.run.threads, executor=executor, seed=job.run.seed, **settings
-        )
-    _require_a_result(table, folder)
+        seeded = {"seed": job.run.seed, **settings}
+        table = table_of_regions(outbreaks, task, seeded, folder, job.run.threads, executor, needs_a_result=True)
     if job.output.json:
         print_json({"regions": table})
     else:
@@ -72,15 +71,6 @@ def _files_in(folder: Path | None) -> list[Path]:
     return [folder / TABLE, folder / JOURNAL]
 
 
-def _require_a_result(table: pd.DataFrame, folder: Path | None) -> None:
-    if (table["status"] == "ok").any():
-        return
-    # Nothing is worth resuming, and the journal would refuse a corrected command.
-    for path in _files_in(folder):
-        path.unlink()
-    raise DataError(f"No region could be analysed. {table.index[0]}: {table['message'].iloc[0]}")
-
-
 def _summary(table: pd.DataFrame, batch: Batch) -> str:
     from epiturn.output import text
 
@@ -89,7 +79,9 @@ def _summary(table: pd.DataFrame, batch: Batch) -> str:
     if batch.assumes_trend:
         heading += " Estimates hold only if the trend does."
     heading += " --out or --json gives every column, with intervals."
-    columns = [name for name in batch.printed_columns if name in table]
+    usual = table.columns[table[analysed].notna().mean() > 1 / 2]
+    superseded = {other for name in usual for other in batch.supersedes.get(str(name), ())}
+    columns = [name for name in batch.printed_columns if name in table and name not in superseded]
     reasons = [f"{name}: {message}" for name, message in table.loc[~analysed, "message"].items()]
     return text.page(
         text.paragraphs([heading]),

@@ -22,6 +22,7 @@ Draws = Annotated[int, Option(help="How many paths or replicates.")]
 GenerationTime = Annotated[
     str | None, Option(metavar="DAYS[,SD]", help="The disease's generation time; the default suits COVID-19.")
 ]
+Threshold = Annotated[float | None, Option(help="Give the chance that a week's count, rate or share exceeds this.")]
 Disease = Annotated[
     str | None,
     Option(metavar="influenza|covid|rsv|ili|ari", help="Use what is known of this disease and its seasons."),

@@ -78,7 +78,8 @@ class EarlierSeason:
 def usual_season(series: OutbreakView, measure: str, is_known_seasonal: bool) -> Season | None:
     """The season that is under way, or that has just ended. None if the series shows no seasons."""
     whole = series.whole()
-    if not series.calendar.dated or whole.days < _DAYS_A_YEAR:
+    seasons_needed = 1 if is_known_seasonal else 2
+    if not series.calendar.dated or whole.days < seasons_needed * _WEEKS_A_YEAR * WEEK:
         return None
     last_reported = series.counts(measure).end - 1
     years = min(-(-whole.days // (WEEK * _WEEKS_A_YEAR)), _MOST_SEASONS)
@@ -90,7 +91,7 @@ def usual_season(series: OutbreakView, measure: str, is_known_seasonal: bool) ->
     peak_month = 1 + int(12 * np.angle(timing) / (2 * np.pi) % 12) % 12
     season = _season_on(series.calendar, series.days - 1, _FIRST_MONTH_BY_PEAK[peak_month])
     earlier = earlier_seasons(series, measure, season, season.week_ends(last_reported))
-    return season if len(with_epidemics(earlier)) >= (1 if is_known_seasonal else 2) else None
+    return season if len(with_epidemics(earlier)) >= seasons_needed else None
 
 
 def earlier_seasons(series: OutbreakView, measure: str, season: Season, ends: Ints) -> list[EarlierSeason]:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from epiturn.arrays import Flags
 from epiturn.errors import DataError
-from epiturn.execution import progress
+from epiturn.execution import local_workers, progress, run_tasks
 from epiturn.forecasting.periods import Periods, iso
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.regions import forecast_together
@@ -23,6 +23,7 @@ from epiturn.hubs.rules import rows_of, violations
 from epiturn.hubs.tasks import OUTPUT_COLUMNS, Round
 from epiturn.hubs.units import Units
 from epiturn.names import listing
+from epiturn.results.forecast import Forecast
 from epiturn.series.view import OutbreakView
 
 # The code of the one series of a hub that has no locations.
@@ -57,6 +58,26 @@ class Location:
     population: float | None
 
 
+@dataclass(frozen=True)
+class _Asked:
+    """What is asked of every location. `last_day` is the last in any location's data."""
+
+    requests: Sequence[Request]
+    units: Units
+    origin: int
+    last_day: int
+
+
+@dataclass
+class _Answered:
+    """One location's rows, and its part of each of a submission's remarks."""
+
+    rows: list[Row] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    forecast_notes: Sequence[str] = ()
+
+
 class Submission:
     """The answers to one round's plan.
 
@@ -87,7 +108,7 @@ class Submission:
         for note in units.notes:
             self.notes.add(note)
 
-    def forecast(self, locations: Sequence[Location], question: Question) -> None:
+    def forecast(self, locations: Sequence[Location], question: Question, threads: int | None, executor: Any) -> None:
         """`question` is raised to the days and draws that the hub needs."""
         regions = {location.region: location.series for location in locations}
         last_day = max(series.calendar.origin + series.days - 1 for series in regions.values())
@@ -100,34 +121,26 @@ class Submission:
         # The disease's defaults concern Rt and beds, of which a hub hears nothing.
         question = dataclasses.replace(question, days=needed.days, draws=needed.draws, defaults={}, with_deaths=False)
         forecasts = forecast_together(regions, question, zeros_count=True)
-        with progress("Locations", len(locations)) as show_done:
-            for number, location in enumerate(locations, 1):
-                # Taken out, so that its draws are freed once they are used.
-                forecast = forecasts.pop(location.region)
-                if isinstance(forecast, DataError):
-                    self.left_out.add(str(forecast), location.code)
-                    continue
-                for note in forecast.notes:
-                    self.forecast_notes.add(note, location.code)
-                self._answer(location, Periods(forecast), last_day)
-                show_done(number)
+        asked = _Asked(requests, self._units, self._round.origin, last_day)
+        # Each is taken out as it is sent, so that its draws are freed once they are used.
+        jobs = ((asked, forecasts.pop(one.region), one.code, one.population) for one in locations)
+        answered: dict[int, _Answered] = {}
+        count = len(locations)
+        with local_workers(executor, threads, count) as workers, progress("Locations", count) as show_done:
+            for number, answers in run_tasks(_answer, jobs, workers):
+                answered[number] = answers
+                show_done(len(answered))
+        for number, location in enumerate(locations):
+            self._take(answered[number], location.code)
 
-    def _answer(self, location: Location, periods: Periods, last_day: int) -> None:
-        if periods.last_reported < last_day:
-            self.notes.add(f"The forecast runs on from {iso(periods.last_reported)}.", location.code)
-        answerer = Answerer(periods, self._units, location.population, self._round.origin)
-        for request in self._plan.requests:
-            place = _place_in(request, location.code)
-            if place is None:
-                continue
-            try:
-                rows = answerer.rows(request)
-            except DataError as error:
-                self.left_out.add(f"{request.target.name}: {error}", location.code)
-                continue
-            self._rows += [{**row, **place} for row in rows]
-            for caveat in periods.caveats(min(request.days) - request.period + 1, max(request.days)):
-                self.notes.add(caveat, location.code)
+    def _take(self, answered: _Answered, code: str) -> None:
+        self._rows += answered.rows
+        for reason in answered.left_out:
+            self.left_out.add(reason, code)
+        for note in answered.notes:
+            self.notes.add(note, code)
+        for note in answered.forecast_notes:
+            self.forecast_notes.add(note, code)
 
     def table(self, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
         """Raises unless it meets the hub's rules. `earlier` is a table whose other rows are to be kept."""
@@ -163,6 +176,29 @@ class Submission:
         for request in self._plan.requests:
             earlier = earlier[~_answers(request, earlier)]
         return earlier
+
+
+def _answer(asked: _Asked, forecast: Forecast | DataError, code: str, population: float | None) -> _Answered:
+    """A worker's job: one location's draws, and the rows that are read off them."""
+    if isinstance(forecast, DataError):
+        return _Answered(left_out=[str(forecast)])
+    answered = _Answered(forecast_notes=forecast.notes)
+    periods = Periods(forecast)
+    if periods.last_reported < asked.last_day:
+        answered.notes.append(f"The forecast runs on from {iso(periods.last_reported)}.")
+    answerer = Answerer(periods, asked.units, population, asked.origin)
+    for request in asked.requests:
+        place = _place_in(request, code)
+        if place is None:
+            continue
+        try:
+            rows = answerer.rows(request)
+        except DataError as error:
+            answered.left_out.append(f"{request.target.name}: {error}")
+            continue
+        answered.rows += [{**row, **place} for row in rows]
+        answered.notes += periods.caveats(min(request.days) - request.period + 1, max(request.days))
+    return answered
 
 
 def _answers(request: Request, table: pd.DataFrame) -> Flags:

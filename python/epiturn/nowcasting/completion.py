@@ -106,9 +106,7 @@ def _from_nowcast(series: OutbreakView, recent: Mapping[str, Recent]) -> Complet
 def _last_period(series: OutbreakView, measure: str, recent: Recent) -> str:
     periods = last_periods(series, measure, recent)
     median, low, high = censored_quantiles(periods.last)
-    subject = measure
-    if series.scale != "count":
-        subject = f"the {series.scale}" if len(series.measures) == 1 else f"the {series.scale} of {measure}"
+    subject = series.subject.in_sentence(measure, series.scale)
     return (
         f"For the {periods.name} to {show(periods.end)} it puts {subject} at {say(median)} "
         f"(95% interval {say(low)} to {say(high)}), against {say(periods.reported)} reported so far."

@@ -8,23 +8,25 @@ from typing import Any
 
 import pandas as pd
 
+from epiturn.briefing.standing import Standing
 from epiturn.forecasting.past_scores import Backtest
 from epiturn.models.fit import Fit
 from epiturn.models.intervals import MOST_FAILED_SHARE
 from epiturn.models.resample import Resample
 from epiturn.nowcasting.result import Nowcast
 from epiturn.nowcasting.weeks import last_periods
-from epiturn.output.phrases import chance, day, for_region, load_name
+from epiturn.output.phrases import capital, chance, day, for_region
 from epiturn.output.sentences.backtest import backtest_sentences
 from epiturn.output.sentences.effects import effect_sentences
-from epiturn.output.sentences.forecast import counted_measure, forecast_sentences, load_assumption
+from epiturn.output.sentences.forecast import summarise, terms_of
+from epiturn.output.sentences.milestones import load_assumption
 from epiturn.output.sentences.nowcast import nowcast_sentences
 from epiturn.output.sentences.tracking import tracking_sentences
+from epiturn.output.terms import Terms
 from epiturn.output.text import page, paragraphs, table_text
 from epiturn.output.weekly import weekly_table, withheld_projection_notes
 from epiturn.results.estimate import censored_quantiles
 from epiturn.results.forecast import Forecast
-from epiturn.results.milestones import Load
 from epiturn.series.calendar import show
 from epiturn.series.outbreak import Outbreak
 from epiturn.tracking.track import Tracking
@@ -32,6 +34,8 @@ from epiturn.units import WEEK
 from epiturn.views import view_of
 
 _BULLET = "- "
+# What matters less stands further in.
+_LESSER_BULLET = "    - "
 # Repairs that change what a reader would conclude from the raw numbers.
 _NOTABLE_REPAIRS = (
     "dump",
@@ -72,7 +76,9 @@ def _describe_outbreak(outbreak: Outbreak) -> str:
     if outbreak.scale != "count":
         table = table.drop(columns="total").assign(highest=reported.max(), last=reported.ffill().iloc[-1])
     population = f"Population: {outbreak.population:,.0f}" if outbreak.population else ""
-    findings = paragraphs([str(finding) for finding in outbreak.findings], _BULLET)
+    terms = Terms.of(view_of(outbreak))
+    table = table.rename(index={"cases": terms.noun})
+    findings = paragraphs([terms.finding(finding) for finding in outbreak.findings], _BULLET)
     return page(
         _title(f"{outbreak.scale.capitalize()}s", outbreak),
         table_text(table.rename_axis("measure")),
@@ -93,7 +99,7 @@ def _recent_repairs(outbreak: Outbreak) -> list[str]:
     for finding in outbreak.findings:
         is_notable = finding.kind in _NOTABLE_REPAIRS and finding.measure != "recovered"
         if is_notable and (not finding.dates or finding.dates[-1] >= first_recent_day):
-            repairs.append(str(finding))
+            repairs.append(Terms.of(series).finding(finding))
     return repairs
 
 
@@ -103,10 +109,11 @@ def _recent_repairs(outbreak: Outbreak) -> list[str]:
 @describe.register
 def _describe_nowcast(nowcast: Nowcast) -> str:
     outbreak = nowcast.outbreak
+    terms = Terms.of(view_of(outbreak), nowcast.measure)
     latest = nowcast.summary.tail(_NOWCAST_ROWS).rename(columns={"low": "2.5%", "high": "97.5%"})
     latest["completeness"] = [f"{share:.0%}" for share in latest["completeness"]]
     return page(
-        f"{for_region(f'Nowcast of {nowcast.measure}', outbreak.region)}, data to {day(outbreak.end)}",
+        f"{for_region(f'Nowcast of {terms.the_title}', outbreak.region)}, data to {day(outbreak.end)}",
         paragraphs(nowcast_sentences(nowcast), _BULLET),
         table_text(latest) if len(latest) else "",
         notes=[*nowcast.notes, *_recent_repairs(outbreak)],
@@ -132,36 +139,45 @@ def describe_nowcasts(nowcasts: Mapping[str, Nowcast]) -> str:
 
 @describe.register
 def _describe_forecast(forecast: Forecast) -> str:
-    heading = _forecast_heading(forecast)
-    answers = paragraphs(forecast_sentences(forecast), _BULLET)
+    standing = Standing(forecast)
+    terms = terms_of(standing)
+    summary = summarise(standing)
+    blocks = [
+        _forecast_heading(forecast, terms),
+        paragraphs([answer.text for answer in summary.lead], _BULLET),
+        paragraphs(summary.more, _LESSER_BULLET),
+    ]
     notes = [*forecast.notes, *_recent_repairs(forecast.outbreak)]
     if forecast.kind == "projection":
-        return page(heading, answers, notes=[*notes, _PROJECTION_CAUTION])
-    load = view_of(forecast).load
-    if "active" in view_of(forecast).digest.bands:
-        notes.append(load_assumption(load))
+        return page(*blocks, notes=[*notes, _PROJECTION_CAUTION])
+    if standing.concerns_load:
+        notes.append(load_assumption(view_of(forecast).load, terms))
     if forecast.days < WEEK:
-        return page(heading, answers, notes=notes)
-    table = weekly_table(forecast)
-    weekly_block = f"{_weekly_caption(forecast, load)}\n{table_text(table)}"
-    return page(heading, answers, weekly_block, notes=[*notes, *withheld_projection_notes(table)])
+        return page(*blocks, notes=notes)
+    table = weekly_table(forecast, with_projections=not standing.is_routine)
+    weekly_block = f"{_weekly_caption(standing, terms)}\n{table_text(table)}"
+    return page(*blocks, weekly_block, notes=[*notes, *withheld_projection_notes(table)])
 
 
-def _forecast_heading(forecast: Forecast) -> str:
+def _forecast_heading(forecast: Forecast, terms: Terms) -> str:
     if forecast.kind == "projection":
         subject = "Projection (only if the trend holds)"
     elif forecast.target == "active":
-        subject = "Forecast of active cases"
+        subject = f"Forecast of {terms.load_name(view_of(forecast).load)}"
     else:
-        subject = f"Forecast of {counted_measure(forecast)}"
+        subject = f"Forecast of {terms.the_title}"
+    weeks, days_over = divmod(forecast.days, WEEK)
+    span = f"{weeks} weeks" if terms.is_weekly and weeks > 1 and not days_over else f"{forecast.days} days"
     outbreak = forecast.outbreak
-    return f"{for_region(subject, outbreak.region)}, {forecast.days} days from {day(outbreak.end)}"
+    return f"{for_region(subject, outbreak.region)}, {span} from {day(outbreak.end)}"
 
 
-def _weekly_caption(forecast: Forecast, load: Load) -> str:
-    if forecast.outbreak.scale != "count":
-        return f"The {forecast.outbreak.scale} by week"
-    subject = load_name(load).capitalize() if forecast.target == "active" else f"Weekly {forecast.target}"
+def _weekly_caption(standing: Standing, terms: Terms) -> str:
+    subject = f"Weekly {terms.noun}" if terms.is_count else f"{capital(terms.the)} by week"
+    if standing.forecast.target == "active":
+        subject = capital(terms.load_name(view_of(standing.forecast).load))
+    if standing.is_routine:
+        return subject
     return f"{subject}: the forecast, then each model's projection (only if the trend holds)"
 
 

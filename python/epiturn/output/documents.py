@@ -65,6 +65,7 @@ def outbreak_document(outbreak: Outbreak) -> dict[str, Any]:
         "totals": totals if outbreak.scale == "count" else dict.fromkeys(totals.index),
         "scale": outbreak.scale,
         "findings": outbreak.findings,
+        "subject": view_of(outbreak).subject,
     }
 
 
@@ -81,6 +82,7 @@ def nowcast_document(nowcast: Nowcast) -> dict[str, Any]:
 
 
 def forecast_document(forecast: Forecast) -> dict[str, Any]:
+    season = forecast.season
     return {
         "data": outbreak_document(forecast.outbreak),
         "kind": forecast.kind,
@@ -93,6 +95,7 @@ def forecast_document(forecast: Forecast) -> dict[str, Any]:
         "quantiles": forecast.bands(),
         "projections": forecast.projections,
         "drivers": view_of(forecast).drivers,
+        "season": None if season is None else season.to_dict("index"),
     }
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 
-from epiturn.results.estimate import is_missing, say
-from epiturn.results.milestones import Load
+from epiturn.arrays import Floats
+from epiturn.results.estimate import censored_quantiles, is_missing, say
 
 # What stands for the end of an interval that cannot be given.
 UNKNOWN = "unknown"
@@ -68,10 +68,21 @@ def with_interval(value: Any, low: Any, high: Any, phrase: Callable[[Any], str],
     return f"{phrase(value)} (95% interval {low_words} to {high_words})"
 
 
+def of_row(row: Mapping[Any, Any], phrase: Callable[[Any], str], open_end: str = UNKNOWN) -> str:
+    """`with_interval`, for a row of a forecast's milestones."""
+    return with_interval(row["median"], row["low"], row["high"], phrase, open_end)
+
+
+def of_draws(draws: Floats, phrase: Callable[[float], str]) -> str:
+    """`with_interval`, for the median of some draws."""
+    median, low, high = censored_quantiles(draws)
+    return with_interval(median, low, high, phrase)
+
+
 def for_region(subject: str, region: str | None) -> str:
     return f"{subject} for {region}" if region else subject
 
 
-def load_name(load: Load) -> str:
-    """What the people who are ill at one time are called."""
-    return "active cases" if load.admitted == 1 else "occupied beds"
+def capital(words: str) -> str:
+    """Unlike `str.capitalize`, this leaves "ILI" and "COVID-19" as they are."""
+    return words[:1].upper() + words[1:]

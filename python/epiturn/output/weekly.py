@@ -19,8 +19,8 @@ _NOTABLE_CHANCE_HIDDEN = 0.25
 _QUANTILE_COLUMNS = {"median": 0.5, "2.5%": 0.025, "97.5%": 0.975}
 
 
-def weekly_table(forecast: Forecast) -> pd.DataFrame:
-    """The quantiles of `Forecast.weekly`; for counts, beside each model's projection.
+def weekly_table(forecast: Forecast, with_projections: bool = True) -> pd.DataFrame:
+    """The quantiles of `Forecast.weekly`; for counts, and if asked, beside each model's projection.
 
     Where a week is likely to pass without a report, all weeks hold what occurs in them instead.
     """
@@ -32,6 +32,8 @@ def weekly_table(forecast: Forecast) -> pd.DataFrame:
     quantiles = quantiles.set_axis(list(_QUANTILE_COLUMNS), axis=1).rename_axis("week to")
     if forecast.outbreak.scale != "count":
         return quantiles
+    if not with_projections:
+        return quantiles.round()
     projections = forecast.projections
     by_week = view_of(forecast).by_week(projections.to_numpy().T, forecast.target, "count")
     projected = pd.DataFrame(by_week.T[:_MOST_WEEKS], quantiles.index, projections.columns)
@@ -53,8 +55,9 @@ def sparse_week_sentences(forecast: Forecast) -> list[str]:
         )
     together = float(np.median(weeks.sum(axis=1)))
     if together >= 1 and not np.median(weeks, axis=0).round().any() and forecast.outbreak.scale == "count":
+        noun = view_of(forecast.outbreak).subject.noun(forecast.target, "count")
         sentences.append(
-            f"Any one week is likely to have no {forecast.target}, "
+            f"Any one week is likely to have no {noun}, "
             f"but the {weeks.shape[1]} weeks together should have about {about(together)}."
         )
     return sentences

@@ -312,8 +312,9 @@ class Forecast:
 
         Parameters
         ----------
-        of : {"expected", "counts", "active", "rt", "projections"}, default "expected"
-            One of the series of `bands`, or the models' `projections` beside the forecast.
+        of : {"expected", "counts", "active", "rt", "projections", "season"}, default "expected"
+            One of the series of `bands`, the models' `projections` beside the forecast, or this season over the
+            earlier ones. Weekly data are drawn by the week.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default, on a new figure.
         log : bool, default False
@@ -331,7 +332,7 @@ class Forecast:
         >>> ax.get_yscale()
         'log'
         """
-        require_choice("of", of, [*self._view.digest.bands, "projections"])
+        require_choice("of", of, [*self._view.digest.bands, "projections", "season"])
         return display.draw(self, of, ax, log=log)
 
     def __repr__(self) -> str:

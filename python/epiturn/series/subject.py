@@ -87,7 +87,7 @@ class Subject:
     def noun(self, measure: str, scale: Scale) -> str:
         """What to call a measure's values: "admissions", "consultation rate", "share of emergency visits"."""
         kind = self.kind if measure == "cases" else measure
-        if scale == "count":
+        if scale == "count" or measure == "recovered":
             return kind or "cases"
         if scale == "rate":
             return f"{kind.removesuffix('s')} rate" if kind else "rate"

@@ -1,6 +1,8 @@
 import epiturn as et
+import pytest
 
 
+@pytest.mark.slow
 def test_the_demo_writes_a_chart_and_data_that_read_back(command, tmp_path):
     assert "Simulated" in command("demo").stdout
     folder = tmp_path / "out" / "demo"

@@ -22,6 +22,7 @@ from epiturn.cli.options import (
     Draws,
     GenerationTime,
     Job,
+    Threshold,
     decoded,
 )
 from epiturn.cli.parsing import parse_generation_time
@@ -38,12 +39,19 @@ _BATCH = Batch(
         "peak_passed",
         "peak_date",
         "peak_height",
+        "weekly_peak_height",
+        "season_started",
         "season_peak_date",
         "season_peak_height",
         "threshold_exceeded",
         "total",
+        "season_total",
         "capacity_exceeded",
-    )
+    ),
+    supersedes={
+        "weekly_peak_height": ("peak_height",),
+        "season_peak_date": ("rt_now", "peak_passed", "peak_date", "peak_height", "weekly_peak_height", "total"),
+    },
 )
 
 
@@ -88,9 +96,7 @@ def forecast(
     draws: Draws = DEFAULT_DRAWS,
     generation_time: GenerationTime = None,
     disease: Disease = None,
-    threshold: Annotated[
-        float | None, Option(help="Give the chance that a week's count, rate or share exceeds this.")
-    ] = None,
+    threshold: Threshold = None,
     hub: HubOutput,
 ) -> None:
     """Forecast cases, deaths or beds, with tested intervals."""
@@ -115,13 +121,17 @@ def forecast(
 
 
 def forecast_delivery(result: et.Forecast, further_tables: Mapping[str, Any]) -> Delivery:
+    from epiturn.briefing.standing import Standing
     from epiturn.output.documents import forecast_document
+
+    standing = Standing(result)
 
     def tables() -> dict[str, Any]:
         return {
             "milestones": result.milestones,
             "quantiles": result.bands(),
             "projections": result.projections,
+            **({} if standing.season is None else {"season": result.season}),
             **further_tables,
         }
 
@@ -129,4 +139,6 @@ def forecast_delivery(result: et.Forecast, further_tables: Mapping[str, Any]) ->
     charts |= charts_of(result, ["projections"])
     if result.target == "cases" and result.outbreak.scale == "count":
         charts |= charts_of(result, ["active"])
+    if standing.season is not None:
+        charts |= charts_of(result, ["season"])
     return Delivery(partial(repr, result), partial(forecast_document, result), tables, charts)

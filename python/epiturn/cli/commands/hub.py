@@ -13,6 +13,7 @@ from typer import Option
 from epiturn.cli.delivering import print_json, say_written
 from epiturn.cli.loading import as_asked, input_files, load_named, open_dataset
 from epiturn.cli.options import DEFAULT_DRAWS, Disease, Draws, Job, Reading, Source, decoded
+from epiturn.cli.workers import workers
 from epiturn.errors import DataError, EpiturnWarning
 from epiturn.names import fold
 from epiturn.views import view_of
@@ -106,7 +107,9 @@ def hub(job: Job, options: HubOptions, *, draws: Draws = DEFAULT_DRAWS, disease:
     submission = Submission(round_, plan, units)
     locations = offer.locations(plan.requests, gazetteer, options.location, submission)
     disease = disease or targets.disease_of(named[0])
-    submission.forecast(locations, Question.of(offer.measure, draws=draws, seed=job.run.seed, disease=disease))
+    question = Question.of(offer.measure, draws=draws, seed=job.run.seed, disease=disease)
+    with workers(job.run, len(locations)) as executor:
+        submission.forecast(locations, question, job.run.threads, executor)
 
     path = None if job.output.out is None else job.output.out / name
     earlier = files.read_submission(path) if options.add and path and path.is_file() else None

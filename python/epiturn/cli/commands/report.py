@@ -23,6 +23,7 @@ from epiturn.cli.options import (
     Run,
     Scenarios,
     Source,
+    Threshold,
 )
 from epiturn.cli.parsing import parse_generation_time, parse_scenarios
 from epiturn.cli.workers import HEAVY_TASK_COST, workers
@@ -40,12 +41,16 @@ def report(
     days: Days = DEFAULT_FORECAST_DAYS,
     generation_time: GenerationTime = None,
     disease: Disease = None,
+    season: Annotated[
+        tuple[str, str] | None, Option(metavar="FIRST LAST", help="The season; by default found from earlier years.")
+    ] = None,
+    threshold: Threshold = None,
     intervention: Annotated[
         list[str] | None, Option(metavar="DATE", help="Test the effect of measures taken on this day.")
     ] = None,
     scenario: Scenarios = None,
 ) -> None:
-    """Write one self-contained HTML page."""
+    """Write a briefing: one self-contained HTML page."""
     from epiturn.output.files import require_not_input
     from epiturn.output.text import printable
 
@@ -65,6 +70,8 @@ def report(
             seed=run.seed,
             generation_time=parse_generation_time(generation_time),
             disease=disease,
+            season=season,
+            threshold=threshold,
             interventions=intervention or (),
             scenarios=parse_scenarios(scenario),
             command=_command_without_secrets(),

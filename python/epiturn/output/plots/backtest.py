@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from epiturn.forecasting.past_scores import Backtest
 from epiturn.output.plots import style
+from epiturn.output.terms import Terms
 from epiturn.series.measures import HELD_SCALES
 from epiturn.units import WEEK
 from epiturn.views import view_of
@@ -54,8 +55,8 @@ def _plot_past_forecasts(backtest: Backtest, ax: Axes, log: bool) -> Axes:
     top = ax.get_ylim()[1] if log else _TAIL_ROOM * reported.max()
     ax.set_ylim(0, max(top, 1) if series.scale == "count" else top)
     title = style.titled(series.region, "past forecasts")
-    label = f"{backtest.target} a week" if series.scale == "count" else f"weekly {series.scale}"
-    return style.finish(ax, title, label.capitalize(), dated=series.calendar.dated, log=log)
+    label = Terms.of(series, backtest.target).axis(by_week=True)
+    return style.finish(ax, title, label, dated=series.calendar.dated, log=log)
 
 
 def _weekly_reports(backtest: Backtest, first_origin: Any) -> pd.Series:

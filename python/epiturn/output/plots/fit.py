@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from epiturn.models.fit import Fit
 from epiturn.output.plots import style
 from epiturn.output.plots.outbreak import draw_reports
+from epiturn.output.terms import Terms
 from epiturn.views import view_of
 
 # The curves that count people, with their labels.
@@ -27,6 +28,7 @@ def plot_fit(fit: Fit, of: str, days: int, ax: Axes | None, log: bool) -> Axes:
     ax = style.axes(ax)
     curves = fit.expected(days)
 
+    terms = Terms.of(series)
     if of == "cases":
         draw_reports(ax, fit.outbreak, "cases", mean=False)
     if of == "eta":
@@ -36,11 +38,11 @@ def plot_fit(fit: Fit, of: str, days: int, ax: Axes | None, log: bool) -> Axes:
     if of == "weekly_rt":
         _draw_weekly_rt(ax, fit)
     else:
-        _draw_curve(ax, curves[of], fitted_days=series.days)
+        _draw_curve(ax, curves[of] * (terms.period_factor if of == "cases" else 1), fitted_days=series.days)
     _mark_knots(ax, fit)
 
     title = style.titled(series.region, f"the {view.setup.name} model")
-    ylabel = "Rt" if of in _RT_CURVES else _COUNT_LABELS.get(of, of)
+    ylabel = "Rt" if of in _RT_CURVES else (_COUNT_LABELS | {"cases": terms.axis()}).get(of, of)
     return style.finish(ax, title, ylabel, dated=series.calendar.dated, log=log, counts=of in _COUNT_LABELS)
 
 

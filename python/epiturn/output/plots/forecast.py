@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from epiturn.briefing.standing import Standing
 from epiturn.forecasting.paths import SamplePaths
-from epiturn.output.phrases import load_name
+from epiturn.output.phrases import capital
 from epiturn.output.plots import style
 from epiturn.output.plots.outbreak import draw_reports
 from epiturn.output.plots.rt import draw_rt
+from epiturn.output.plots.season import plot_season
+from epiturn.output.sentences.forecast import terms_of
 from epiturn.results.estimate import is_missing
 from epiturn.results.forecast import Forecast
-from epiturn.series.measures import HELD_SCALES
 from epiturn.views import view_of
 
 # Four months show the wave that a forecast continues, without earlier waves dwarfing it.
@@ -34,6 +36,8 @@ _HEADROOM = 1.08
 
 
 def plot_forecast(forecast: Forecast, of: str, ax: Axes | None, log: bool) -> Axes:
+    if of == "season":
+        return plot_season(forecast, ax, log)
     chart = _FanChart(forecast, style.axes(ax), log)
     if of == "rt":
         return chart.of_rt()
@@ -53,20 +57,24 @@ class _FanChart:
         self.log = log
         self.view = view_of(forecast)
         self.series = view_of(forecast.outbreak)
+        self.terms = terms_of(Standing(forecast))
         self.is_projection = forecast.kind == "projection"
         self.history_days = self._history_days()
         self.first_day = self.series.calendar.label(self.series.days - self.history_days)
 
     def of_counts(self, of: str, with_projections: bool) -> Axes:
-        measure = "deaths" if self.forecast.target == "deaths" else "cases"
-        bands = self.forecast.bands(of)
+        measure = self.terms.measure
+        factor = self.terms.period_factor
+        # The reports to come are in the data's own period already, and the curve beneath them is by the day.
+        is_daily_curve = of == "expected" or self.is_projection
+        bands = self.forecast.bands(of) * (factor if is_daily_curve else 1)
         # A projection's own curve runs through the past, in place of the mean.
         highest = draw_reports(self.ax, self.forecast.outbreak, measure, self.history_days, mean=not self.is_projection)
-        self._draw_future(bands, "peak", with_projections)
+        self._draw_future(bands, "peak", with_projections, factor)
         self._set_height(bands, highest)
-        scale = self.series.scale
-        subject = f"new {measure}" if scale == "count" else scale
-        return self._finish(subject, ylabel=subject.capitalize() + ("" if scale in HELD_SCALES else " a day"))
+        subject = self.terms.title if self.terms.disease else self.terms.new.removeprefix("the ")
+        label = capital(self.terms.new + self.terms.a_period) if self.terms.is_count else self.terms.axis()
+        return self._finish(subject, ylabel=label)
 
     def of_load(self, with_projections: bool) -> Axes:
         load = self.view.load
@@ -77,7 +85,7 @@ class _FanChart:
             self.ax.axhline(load.capacity, color=style.ORANGE, linestyle="--", linewidth=1.5, label="Capacity")
             highest = max(highest, load.capacity)
         self._set_height(bands, highest)
-        return self._finish(load_name(load), ylabel=load_name(load).capitalize())
+        return self._finish(self.terms.load_name(load), ylabel=capital(self.terms.load_name(load)))
 
     def of_rt(self) -> Axes:
         bands = self.forecast.bands("rt")
@@ -118,29 +126,32 @@ class _FanChart:
     def _draw_fan(self, bands: pd.DataFrame) -> None:
         style.fan(self.ax, bands, "Projection" if self.is_projection else "Forecast")
 
-    def _draw_future(self, bands: pd.DataFrame, peak: str, with_projections: bool) -> None:
-        """The fan, the last day of data, and either the models' projections or the milestone `peak`."""
+    def _draw_future(self, bands: pd.DataFrame, peak: str, with_projections: bool, factor: int = 1) -> None:
+        """The fan, the last day of data, and either the models' projections or the milestone `peak`.
+
+        `factor` turns those from a day's values into the period of the bands.
+        """
         self._draw_fan(bands)
         (today,) = style.coordinates([self.series.end])
         self.ax.axvline(today, color=style.GREY, linewidth=0.8, linestyle=":")
         if with_projections:
-            self._draw_projections()
+            self._draw_projections(factor)
         else:
-            self._mark_peak(peak)
+            self._mark_peak(peak, factor)
 
-    def _draw_projections(self) -> None:
-        projections = self.forecast.projections.dropna(axis=1, how="all")
+    def _draw_projections(self, factor: int) -> None:
+        projections = factor * self.forecast.projections.dropna(axis=1, how="all")
         days = projections.index.to_numpy()
         for (model, curve), (colour, dashes) in zip(projections.items(), style.PENS, strict=False):
             self.ax.plot(days, curve, color=colour, linestyle=dashes, linewidth=1.5, label=f"{model}, if trend holds")
 
-    def _mark_peak(self, peak: str) -> None:
+    def _mark_peak(self, peak: str, factor: int) -> None:
         """A diamond at the median, on a bar over the 95% interval of dates as far as the chart reaches."""
         milestones = self.forecast.milestones
         date = milestones.loc[f"{peak}_date"].to_dict()
         if is_missing(date["median"]) or date["median"] < self.first_day:
             return
-        height = milestones.loc[f"{peak}_height"].to_dict()["median"]
+        height = factor * milestones.loc[f"{peak}_height"].to_dict()["median"]
         earliest = max(date["low"], self.first_day)
         latest = self.view.future[-1] if is_missing(date["high"]) else date["high"]
         self.ax.plot(style.coordinates([earliest, latest]), [height, height], color=style.RED, linewidth=1)

@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from epiturn.errors import DataError
 from epiturn.nowcasting.grid import rhythm_of
 from epiturn.nowcasting.result import Nowcast
+from epiturn.output.phrases import capital
 from epiturn.output.plots import style
-from epiturn.series.measures import HELD_SCALES
+from epiturn.output.terms import Terms
 from epiturn.units import WEEK
 from epiturn.views import view_of
 
@@ -19,7 +20,6 @@ _DAILY_REPORTS_SHOWN = 70
 _OTHER_REPORTS_SHOWN = 26
 _BAR_WIDTH = 0.85
 _LEVELS = [0.025, 0.25, 0.5, 0.75, 0.975]
-_PERIODS = {1: " a day", WEEK: " a week"}
 
 
 def plot_nowcast(nowcast: Nowcast, of: str, ax: Axes | None, log: bool) -> Axes:
@@ -41,10 +41,10 @@ def plot_nowcast(nowcast: Nowcast, of: str, ax: Axes | None, log: bool) -> Axes:
         start = pd.DataFrame(dict.fromkeys(_LEVELS, last_settled))
         style.fan(ax, pd.concat([start, bands]), "Nowcast")
 
-    quantity = (nowcast.measure if series.scale == "count" else series.scale).capitalize()
-    period = "" if series.scale in HELD_SCALES else _PERIODS.get(round(step), " a report")
-    title = style.titled(series.region, f"{nowcast.measure}, allowing for late reports")
-    return style.finish(ax, title, quantity + period, dated=series.calendar.dated, log=log)
+    terms = Terms.of(series, nowcast.measure)
+    label = terms.axis() if round(step) in (1, WEEK) else capital(f"{terms.noun} in each report")
+    title = style.titled(series.region, f"{terms.title}, allowing for late reports")
+    return style.finish(ax, title, label, dated=series.calendar.dated, log=log)
 
 
 def _plot_delay(nowcast: Nowcast, ax: Axes | None) -> Axes:

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from epiturn.errors import DataError
 from epiturn.output.plots import style
+from epiturn.output.terms import Terms
 from epiturn.series.measures import HELD_SCALES
 from epiturn.series.outbreak import Outbreak
 from epiturn.units import WEEK
@@ -24,38 +25,45 @@ def plot_outbreak(outbreak: Outbreak, measure: str, ax: Axes | None, log: bool) 
     if len(series.counts(measure)) == 0:
         raise DataError(f"There are no {measure} to plot.")
     ax = style.axes(ax)
+    terms = Terms.of(series, measure)
     draw_reports(ax, outbreak, measure)
-    title = style.titled(series.region, f"reported {measure}")
-    quantity = measure if series.scale == "count" else series.scale
-    label = quantity.capitalize() if series.scale in HELD_SCALES else f"{quantity.capitalize()} a day"
-    return style.finish(ax, title, label, dated=series.calendar.dated, log=log)
+    title = style.titled(series.region, f"reported {terms.title}")
+    return style.finish(ax, title, terms.axis(), dated=series.calendar.dated, log=log)
 
 
 def draw_reports(ax: Axes, outbreak: Outbreak, measure: str, days: int | None = None, mean: bool = True) -> float:
-    """The last `days` of reports (by default all) as points, and their 7-day mean. Returns the highest point."""
+    """The last `days` of reports (by default all) as points, and their 7-day mean. Returns the highest point.
+
+    Weekly reports are drawn by the week, and are their own mean.
+    """
+    terms = Terms.of(view_of(outbreak), measure)
     daily = outbreak.daily[measure]
     days_shown = min(days or len(daily), len(daily))
     first_day = daily.index[-days_shown]
     reports = outbreak.spans(measure)
     reports = reports[reports["last"] >= first_day]
     report_days = reports["last"]
-    per_day = reports["count"]
+    per_period = reports["count"]
     if outbreak.scale not in HELD_SCALES:
-        per_day = per_day / _days_covered(reports, daily.index)
+        per_period = terms.period_factor * per_period / _days_covered(reports, daily.index)
 
     is_used = reports["set_aside"] == ""
     size = 4 if len(reports) < _MANY_REPORTS else 2
-    ax.plot(report_days[is_used].to_numpy(), per_day[is_used], ".", color=style.GREY, markersize=size, label="Reported")
-    highest = float(per_day[is_used].max()) if is_used.any() else 1.0
+    ax.plot(
+        report_days[is_used].to_numpy(), per_period[is_used], ".", color=style.GREY, markersize=size, label="Reported"
+    )
+    highest = float(per_period[is_used].max()) if is_used.any() else 1.0
 
-    if mean:
+    if mean and terms.is_weekly:
+        ax.plot(report_days[is_used].to_numpy(), per_period[is_used], color=style.INK, linewidth=1.3)
+    elif mean:
         weekly_mean = daily.rolling(WEEK, center=True).mean().loc[first_day:]
         ax.plot(weekly_mean.index.to_numpy(), weekly_mean, color=style.INK, linewidth=1.3, label="7-day mean")
 
     is_marked = reports["set_aside"].isin(_MARKED_REASONS)
     if is_marked.any():
         # Drawn at the edge of the other points, since a dump at its own height would flatten them.
-        heights = per_day[is_marked].clip(0, highest)
+        heights = per_period[is_marked].clip(0, highest)
         marked_days = report_days[is_marked].to_numpy()
         ax.plot(marked_days, heights, "x", color=style.RED, markersize=5, clip_on=False, label="Set aside")
     return highest

@@ -1,62 +1,179 @@
-"""A region's row in the overview's table: a sparkline, and the numbers by which the table sorts."""
+"""The head of an overview: each region's row in the table, their order, and what is said of them all."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from epiturn.output.phrases import about, chance, two_decimals
-from epiturn.results.estimate import is_missing
-from epiturn.results.forecast import Forecast
-from epiturn.series.measures import HELD_SCALES
+from epiturn.briefing.attention import Attention, Tier, attention_of
+from epiturn.briefing.standing import Standing, median_of
+from epiturn.forecasting.season import reported_weeks
+from epiturn.output.phrases import capital, chance
+from epiturn.output.sentences.answers import LEADING_ANSWERS, Answer, Summary
+from epiturn.output.sentences.season import Stage, stage_of
+from epiturn.output.sentences.trend import latest_figure, shown_change
+from epiturn.output.terms import Terms
 from epiturn.units import WEEK
 
-# The template's caption promises twelve weeks.
-_PAST_DAYS = 12 * WEEK
+# The template's caption promises these.
+_PAST_WEEKS = 12
+_WEEKS_AHEAD = 4
 # In pixels, as the template's <svg> has them.
-_WIDTH = 120
-_HEIGHT = 30
+_WIDTH = 96
+_HEIGHT = 28
 # Keeps the stroke from being cut off at the edges.
-_MARGIN = 1
+_MARGIN = 2
+_REGIONS_NAMED = 3
+_STARTED = (Stage.UNDER_WAY, Stage.PAST_PEAK, Stage.BACK_BELOW)
 
 
-def sparkline(forecast: Forecast) -> dict[str, str]:
-    """The points of two SVG polylines: the last weeks' cases, and the forecast's median."""
-    weekly_mean = forecast.outbreak.daily["cases"].rolling(WEEK, min_periods=1).mean()
-    past = weekly_mean.ffill().fillna(0).to_numpy()[-_PAST_DAYS:]
-    ahead = forecast.bands("expected")[0.5].to_numpy()
-    cases = np.concatenate([past, ahead])
+@dataclass(frozen=True)
+class Cell:
+    """What a cell shows, and the key that it sorts by, which is empty if it has no value."""
 
-    # A short series starts further right, so that the forecast starts at the same place in every row.
-    x_of_each_day = np.linspace(_MARGIN, _WIDTH - _MARGIN, _PAST_DAYS + len(ahead))
-    xs = x_of_each_day[-len(cases) :]
-    most_cases = max(past.max(), ahead.max(), 1)
-    heights = (_HEIGHT - 2 * _MARGIN) * cases / most_cases
+    text: str
+    key: float | str
+
+
+@dataclass(frozen=True)
+class Row:
+    """`spark` holds the points of two SVG polylines: the last weeks, and the forecast's median."""
+
+    terms: Terms
+    attention: Attention
+    direction: int
+    stage: Stage | None
+    spark: tuple[str, str]
+    latest: Cell
+    change: Cell
+    growth: Cell
+    share_of_peak: Cell
+
+
+def row_of(standing: Standing, terms: Terms) -> Row:
+    attention = attention_of(standing)
+    latest = "" if standing.latest is None else median_of(standing.latest.last)
+    return Row(
+        terms=terms,
+        attention=attention,
+        direction=standing.direction,
+        stage=stage_of(standing),
+        spark=_sparkline(standing),
+        latest=Cell(latest_figure(standing, terms), latest),
+        change=_cell(shown_change(standing, terms), "{:+z,.0%}".format),
+        growth=_cell(standing.chance_of_growth, chance),
+        share_of_peak=_cell(attention.share_of_peak, "{:,.0%}".format),
+    )
+
+
+def ranked(sections: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """Those that need attention most come first, and those without a forecast last."""
+
+    def rank(section: Mapping[str, Any]) -> tuple[int, float]:
+        if section["problem"]:
+            return len(Tier), 0.0
+        return section["row"].attention.tier, -section["row"].attention.urgency
+
+    return sorted(sections, key=rank)
+
+
+def summarise_regions(sections: Sequence[Mapping[str, Any]]) -> Summary:
+    """Of ranked sections, at least one of which has a forecast."""
+    rows: dict[str, Row] = {section["name"]: section["row"] for section in sections if not section["problem"]}
+    terms = next(iter(rows.values())).terms
+    directions = Counter(row.direction for row in rows.values())
+    trend, count = ("falling", directions[-1]) if directions[-1] > directions[1] else ("rising", directions[1])
+    subject = f"{capital(terms.the_title)} {terms.are}"
+    headline = f"{subject} {trend} in {_share_of_regions(count, len(rows))}"
+    if not count:
+        headline = f"{subject} not clearly rising or falling in any region"
+    trends = Answer(
+        capital(trend),
+        f"{count:,} of {len(rows):,}",
+        f"{subject} probably rising in {_regions(directions[1])} and probably falling in {_regions(directions[-1])}. "
+        f"The trend is unclear in {_regions(directions[0])}.",
+    )
+    checks = [section["since"]["held"] for section in sections if section.get("since")]
+    answers = [_attention(rows), trends, *_seasons(rows), *_last_forecasts([one for one in checks if one is not None])]
+    more = [answer.text for answer in answers[LEADING_ANSWERS:]]
+    if len(rows) < len(sections):
+        more.append(f"There is no forecast for {_regions(len(sections) - len(rows))}, listed last with the reason.")
+    return Summary(headline, answers[:LEADING_ANSWERS], more)
+
+
+def _attention(rows: Mapping[str, Row]) -> Answer:
+    urgent = [name for name, row in rows.items() if row.attention.tier is Tier.ATTENTION]
+    watched = sum(row.attention.tier is Tier.WATCH for row in rows.values())
+    words = "No region is at a high level that is not falling."
+    if urgent:
+        others = f" and {len(urgent) - _REGIONS_NAMED:,} more" if len(urgent) > _REGIONS_NAMED else ""
+        # A name may hold a comma of its own.
+        separator = "; " if any("," in name for name in urgent) else ", "
+        words = f"{separator.join(urgent[:_REGIONS_NAMED])}{others}."
+    if watched:
+        words += f" {'Another' if urgent else 'But'} {_regions(watched)} should be watched."
+    return Answer("Need attention", f"{len(urgent):,} of {len(rows):,}", words)
+
+
+def _seasons(rows: Mapping[str, Row]) -> list[Answer]:
+    stages: Counter[Stage | None] = Counter(
+        row.stage for row in rows.values() if row.stage not in (None, Stage.UNKNOWN, Stage.OVER)
+    )
+    if not stages:
+        return []
+    started = sum(stages[stage] for stage in _STARTED)
+    words = f"The season has started in {_share_of_regions(started, stages.total())}"
+    words += "." if stages.total() == len(rows) else " whose earlier seasons give an epidemic threshold."
+    for stage, what in (
+        (Stage.CROSSED, "It may be starting in {}."),
+        (Stage.PAST_PEAK, "It is probably past its peak in {}."),
+        (Stage.BACK_BELOW, "It is back below the threshold in {}."),
+    ):
+        if stages[stage]:
+            words += " " + what.format(_regions(stages[stage]))
+    return [Answer("Season started", f"{started:,} of {stages.total():,}", words)]
+
+
+def _last_forecasts(held: Sequence[bool]) -> list[Answer]:
+    if not held:
+        return []
+    words = f"The last forecast's 95% interval held the latest week in {_share_of_regions(sum(held), len(held))}."
+    return [Answer("Last forecast held", f"{sum(held):,} of {len(held):,}", words)]
+
+
+def _regions(count: int) -> str:
+    return {0: "none", 1: "1 region"}.get(count, f"{count:,} regions")
+
+
+def _share_of_regions(count: int, total: int) -> str:
+    if total == 1:
+        return "the one region" if count else "no region"
+    if count == total:
+        return "both regions" if total == 2 else f"all {total:,} regions"
+    return f"{count:,} of {total:,} regions" if count else f"none of the {total:,} regions"
+
+
+def _sparkline(standing: Standing) -> tuple[str, str]:
+    series = standing.series if standing.drawn is None else standing.drawn.series
+    weeks = np.arange(1 - _PAST_WEEKS, _WEEKS_AHEAD + 1)
+    values = reported_weeks(series, standing.measure, series.days - 1 + WEEK * weeks)
+    ahead = np.median(standing.forecast.weekly.to_numpy()[:_WEEKS_AHEAD], axis=1)
+    values[_PAST_WEEKS : _PAST_WEEKS + len(ahead)] = ahead
+
+    xs = np.linspace(_MARGIN, _WIDTH - _MARGIN, len(values))
+    heights = (_HEIGHT - 2 * _MARGIN) * values / (np.nan_to_num(values).max() or 1)
     # In SVG, y grows downwards.
     ys = (_HEIGHT - _MARGIN) - heights
-
-    points = [f"{x:.0f},{y:.1f}" for x, y in zip(xs, ys, strict=True)]
-    # The lines share the first day ahead, so that they join.
-    return {"past": " ".join(points[: len(past) + 1]), "ahead": " ".join(points[len(past) :])}
-
-
-def sortable_cells(forecast: Forecast) -> list[dict[str, Any]]:
-    """In the order of the template's headings."""
-    milestones = forecast.milestones
-    last_days = forecast.outbreak.daily["cases"].dropna().iloc[-WEEK:]
-    cases_last_week = last_days.mean() if forecast.outbreak.scale in HELD_SCALES else last_days.sum()
-    return [
-        _cell(cases_last_week, about),
-        _cell(milestones.loc["rt_now", "median"], two_decimals),
-        _cell(milestones.loc["growing", "probability"], chance),
-        _cell(milestones.loc["peak_passed", "probability"], chance),
-    ]
+    known = np.flatnonzero(~np.isnan(values))
+    points = [f"{xs[week]:.0f},{ys[week]:.1f}" for week in known]
+    past = int((known < _PAST_WEEKS).sum())
+    # The lines share the last week reported, so that they join.
+    return " ".join(points[:past]), " ".join(points[max(past - 1, 0) :])
 
 
-def _cell(value: Any, phrase: Callable[[float], str]) -> dict[str, Any]:
-    """What the cell shows, and the key that it sorts by."""
-    if is_missing(value):
-        return {"key": "", "text": "-"}
-    return {"key": value, "text": phrase(value)}
+def _cell(value: float | None, phrase: Callable[[float], str]) -> Cell:
+    return Cell("-", "") if value is None else Cell(phrase(value), value)

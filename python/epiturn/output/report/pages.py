@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from epiturn.briefing.request import Request
+from epiturn.output.report.overview import ranked, summarise_regions
 from epiturn.output.report.sections import Section
 from epiturn.version import VERSION
 
@@ -17,7 +18,8 @@ def region_page(section: Section, request: Request, command: str | None) -> str:
 
 
 def overview_page(sections: Sequence[Section], request: Request, command: str | None) -> str:
-    return _render("overview.html", request, command, regions=sections)
+    in_order = ranked(sections)
+    return _render("overview.html", request, command, regions=in_order, summary=summarise_regions(in_order))
 
 
 def _render(template: str, request: Request, command: str | None, **content: Any) -> str:
@@ -27,9 +29,10 @@ def _render(template: str, request: Request, command: str | None, **content: Any
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
+        lstrip_blocks=True,
     )
     return environment.get_template(template).render(
-        **content, version=VERSION, seed=request.seed, days=request.days, command=command or _as_python_call(request)
+        **content, version=VERSION, seed=request.seed, command=command or _as_python_call(request)
     )
 
 

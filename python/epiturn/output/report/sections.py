@@ -2,65 +2,83 @@
 
 from __future__ import annotations
 
-import base64
-from collections.abc import Callable
-from functools import partial
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import pandas as pd
-from matplotlib.axes import Axes
-
+from epiturn.briefing.last_week import check
 from epiturn.briefing.region import Briefing
-from epiturn.briefing.what_ifs import WhatIfs
-from epiturn.output.phrases import about, day, load_name
-from epiturn.output.plots.render import render
-from epiturn.output.plots.scenarios import plot_scenarios
-from epiturn.output.report.overview import sortable_cells, sparkline
+from epiturn.briefing.standing import Standing
+from epiturn.nowcasting.completion import NOWCAST_USED
+from epiturn.output.phrases import capital, day
+from epiturn.output.report import tables
+from epiturn.output.report.chart import Chart
+from epiturn.output.report.figures import Figures
+from epiturn.output.report.overview import row_of
 from epiturn.output.sentences.backtest import backtest_sentences
-from epiturn.output.sentences.effects import effect_sentences
-from epiturn.output.sentences.forecast import forecast_sentences, load_assumption, total_phrase
+from epiturn.output.sentences.changes import changed_rows, check_sentence
+from epiturn.output.sentences.forecast import summarise
+from epiturn.output.sentences.milestones import load_assumption
+from epiturn.output.sentences.nowcast import recent_sentences
+from epiturn.output.terms import Terms
 from epiturn.output.weekly import weekly_table, withheld_projection_notes
-from epiturn.results.estimate import is_missing, say
-from epiturn.results.forecast import Forecast
+from epiturn.series.outbreak import Outbreak
+from epiturn.units import WEEK
 from epiturn.views import view_of
+
+if TYPE_CHECKING:
+    from epiturn.briefing.what_ifs import WhatIfs
 
 # What a template knows as `region`.
 Section: TypeAlias = dict[str, Any]
 
-# In inches; the templates' <img> has the same shape.
-_CHART_SIZE = (5.8, 3.5)
-
 
 def full_section(briefing: Briefing) -> Section:
     """For a region with a page of its own."""
-    forecast = briefing.forecast
-    outbreak = forecast.outbreak
-    by_week = weekly_table(forecast)
-    score_chart = None
-    if briefing.backtest is not None:
-        score_chart = _chart(partial(briefing.backtest.plot, "forecasts"))
-    return {
-        **_shared_parts(briefing),
-        "name": outbreak.region or "The outbreak",
-        "charts": [_fan_chart(forecast, of, title) for of, title in _chart_titles(forecast).items()],
-        "models_chart": _chart(partial(forecast.plot, "projections")),
-        "models": _table(by_week.reset_index()),
-        "models_notes": withheld_projection_notes(by_week),
-        "score_chart": score_chart,
-        "decisions": [str(finding) for finding in outbreak.findings if finding.kind == "decision"],
+    standing = Standing(briefing.forecast)
+    figures = Figures(standing)
+    terms = figures.terms
+    season = standing.season
+    course = _course(figures, by_week=terms.is_weekly or standing.is_routine)
+    # The models follow a trend of daily counts, which tells nothing of a season.
+    shows_models = not (standing.is_routine or terms.is_weekly)
+    weeks = weekly_table(briefing.forecast, shows_models) if briefing.forecast.days >= WEEK else None
+    findings = briefing.forecast.outbreak.findings
+    section = _shared_parts(briefing, figures)
+    section |= {
+        "name": standing.series.region,
+        "is_routine": standing.is_routine,
+        "charts": [_laid_out(chart) for chart in course],
+        "weeks": None if weeks is None else tables.weeks_table(weeks, terms),
+        "weeks_title": f"{terms.axis(by_week=True)}, as forecast",
+        "nowcast": _nowcast(figures),
+        "seasons": None if season is None or not season.earlier else tables.seasons_table(standing, season, terms),
+        "has_threshold": season is not None and season.threshold is not None,
+        "load": _laid_out(figures.load()) if standing.concerns_load else None,
+        "rt": None if standing.is_routine else _laid_out(figures.rt()),
+        "models": None,
+        "score_chart": None if briefing.backtest is None else _laid_out(figures.track_record(briefing.backtest)),
+        "decisions": [terms.finding(finding) for finding in findings if finding.kind == "decision"],
     }
+    if shows_models and weeks is not None:
+        section["models"] = {
+            "chart": _laid_out(figures.models()),
+            "table": tables.models_table(weeks),
+            "notes": withheld_projection_notes(weeks),
+        }
+    if briefing.last_week is not None:
+        section["since"]["chart"] = _laid_out(figures.against_last_week(Standing(briefing.last_week.forecast)))
+    return section
 
 
 def overview_section(name: str, briefing: Briefing) -> Section:
     """For one region among many: its row in the table, and its answers with one chart."""
-    forecast = briefing.forecast
+    standing = Standing(briefing.forecast)
+    figures = Figures(standing)
     return {
-        **_shared_parts(briefing),
+        **_shared_parts(briefing, figures),
         "name": name,
         "problem": None,
-        "spark": sparkline(forecast),
-        "row": sortable_cells(forecast),
-        "cases_chart": _chart(partial(forecast.plot, "expected")),
+        "row": row_of(standing, figures.terms),
+        "chart": _laid_out(_course(figures, by_week=True)[0]),
     }
 
 
@@ -69,78 +87,80 @@ def failed_section(name: str, problem: str) -> Section:
     return {"name": name, "problem": problem}
 
 
-def _shared_parts(briefing: Briefing) -> Section:
+def _course(figures: Figures, by_week: bool) -> list[Chart]:
+    """The season over earlier ones. Between seasons, and without any, the last months come first."""
+    season = figures.standing.season
+    if season is None:
+        return [figures.course(by_week)]
+    return [figures.course(by_week), figures.season(season)] if season.is_over else [figures.season(season)]
+
+
+def _shared_parts(briefing: Briefing, figures: Figures) -> Section:
+    standing = figures.standing
     forecast = briefing.forecast
-    outbreak = forecast.outbreak
     if briefing.backtest is None:
         score = ["This series is too short to score past forecasts on."]
     else:
         score = backtest_sentences(briefing.backtest)
-    assumptions = [load_assumption(view_of(forecast).load)] if outbreak.scale == "count" else []
+    assumptions = [load_assumption(view_of(forecast).load, figures.terms)] if standing.concerns_load else []
     return {
-        "through": day(outbreak.end),
-        "answers": forecast_sentences(forecast),
-        "notes": [*assumptions, *forecast.notes],
-        "what_ifs": None if briefing.what_ifs is None else _what_ifs(briefing.what_ifs),
+        "subject": capital(figures.terms.title),
+        "through": day(forecast.outbreak.end),
+        "summary": summarise(standing),
+        "direction": standing.direction,
+        # The page gives the nowcast in its own words.
+        "notes": [*assumptions, *(note for note in forecast.notes if not note.startswith(NOWCAST_USED))],
+        "since": _since(briefing, figures),
+        "what_ifs": None if briefing.what_ifs is None else _what_ifs(briefing.what_ifs, figures),
         "score": score,
-        "repairs": [str(finding) for finding in outbreak.findings if finding.kind != "decision"],
+        "repairs": _repairs(forecast.outbreak, figures.terms),
     }
 
 
-def _chart_titles(forecast: Forecast) -> dict[str, str]:
-    """By the name that `Forecast.plot` takes, for the series that this forecast has."""
-    view = view_of(forecast)
-    scale = forecast.outbreak.scale
-    titles = {
-        "expected": "New cases" if scale == "count" else f"The {scale}",
-        "active": load_name(view.load).capitalize(),
-        "rt": "Reproduction number, Rt",
+def _repairs(outbreak: Outbreak, terms: Terms) -> list[str]:
+    # That weekly reports each cover a week is no news.
+    left_out = ("decision", "spans") if terms.is_weekly else ("decision",)
+    return [terms.finding(finding) for finding in outbreak.findings if finding.kind not in left_out]
+
+
+def _nowcast(figures: Figures) -> dict[str, Any] | None:
+    latest = figures.standing.latest
+    recent = figures.drawn.recent
+    if latest is None or recent is None:
+        return None
+    return {"chart": _laid_out(figures.nowcast()), "sentences": recent_sentences(latest, recent, figures.terms)}
+
+
+def _since(briefing: Briefing, figures: Figures) -> dict[str, Any] | None:
+    if briefing.last_week is None:
+        return None
+    then = Standing(briefing.last_week.forecast)
+    now = figures.standing
+    checked = check(then, now)
+    return {
+        "known_on": day(briefing.last_week.known_on),
+        "check": None if checked is None else check_sentence(checked, now, figures.terms),
+        "held": None if checked is None else checked.is_within(0.95),
+        "table": tables.Table(header=["", "Then", "Now"], rows=changed_rows(then, now, figures.terms)),
     }
-    return {of: title for of, title in titles.items() if of in view.digest.bands}
 
 
-def _fan_chart(forecast: Forecast, of: str, title: str) -> dict[str, str]:
-    return {"title": title, "of": of, "source": _chart(partial(forecast.plot, of))}
+def _what_ifs(what_ifs: WhatIfs, figures: Figures) -> dict[str, Any]:
+    # This loads the models, which most reports do without.
+    from epiturn.output.sentences.effects import effect_sentences
 
-
-def _what_ifs(what_ifs: WhatIfs) -> dict[str, Any]:
-    projections = {"Trend holds": what_ifs.baseline}
-    rows = [["Trend holds", *_outcomes(what_ifs.baseline)]]
+    in_chart = {"Trend holds": what_ifs.baseline}
+    in_table = dict(in_chart)
     for number, (scenario, projection) in enumerate(what_ifs.scenarios, start=1):
-        name = f"Scenario {number}"
-        projections[name] = projection
-        rows.append([f"{name}: {scenario}", *_outcomes(projection)])
-    load = view_of(what_ifs.baseline).load
-    headings = ["projection", "most cases a day", f"most {load_name(load)}", "total cases"]
+        in_chart[f"Scenario {number}"] = projection
+        in_table[f"Scenario {number}: {scenario}"] = projection
     return {
         "start": day(what_ifs.replicates.fit.outbreak.start),
         "effects": effect_sentences(what_ifs.replicates) if what_ifs.tests_interventions else [],
-        "chart": _chart(partial(plot_scenarios, projections)),
-        "table": _table(pd.DataFrame(rows, columns=headings)),
+        "chart": _laid_out(figures.scenarios(in_chart)),
+        "table": tables.scenarios_table(in_table, figures.terms),
     }
 
 
-def _outcomes(projection: Forecast) -> list[str]:
-    """The most cases a day, the greatest load, and the total."""
-    medians = projection.milestones["median"]
-    phrases = {"highest_ahead": about, "active_highest_ahead": about, "total": total_phrase(projection)}
-    return ["runs away" if is_missing(medians[name]) else phrase(medians[name]) for name, phrase in phrases.items()]
-
-
-def _table(table: pd.DataFrame) -> dict[str, Any]:
-    rows = []
-    for values in table.itertuples(index=False):
-        rows.append([say(value) for value in values])
-    return {"header": [str(name).capitalize() for name in table.columns], "rows": rows}
-
-
-def _chart(plot: Callable[..., Axes]) -> str:
-    """What `plot(ax=...)` draws, as an address that holds the image itself."""
-
-    def draw_untitled(ax: Axes) -> None:
-        plot(ax=ax)
-        # The page has the headings, in fonts that can show any name.
-        ax.set_title("", loc="left")
-
-    svg = render(draw_untitled, "svg", _CHART_SIZE)
-    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+def _laid_out(chart: Chart | None) -> dict[str, Any] | None:
+    return None if chart is None else chart.laid_out()

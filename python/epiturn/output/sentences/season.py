@@ -1,51 +1,197 @@
-"""A forecast's answers about a threshold and a season, in plain words."""
+"""A season in plain words: whether it has started, how it compares with earlier ones, and its peak and total."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any
+import enum
 
-from epiturn.output.phrases import about, chance, day, with_interval
-from epiturn.results.estimate import is_missing, say
-from epiturn.results.forecast import Forecast
+import numpy as np
+
+from epiturn.briefing.standing import Standing
+from epiturn.forecasting.season_outlook import SeasonOutlook, Seasons
+from epiturn.output.phrases import about, about_total, chance, day, of_row
+from epiturn.output.sentences.answers import Answer
+from epiturn.output.terms import Terms
+from epiturn.results.estimate import is_missing
 from epiturn.views import view_of
 
-Rows = Mapping[Any, Mapping[Any, Any]]
+# With this chance that the peak has passed, it is spoken of as past.
+_PEAK_PASSED = 0.8
+# A chance this near to none or all leaves nothing to hedge.
+_NEGLIGIBLE = 0.025
+# More earlier seasons than this are given as a range, not one by one.
+_MOST_SEASONS_LISTED = 3
+# A season's peak and total were tested up to this many weeks ahead.
+_WEEKS_TESTED = 28
 
 
-def season_sentences(forecast: Forecast) -> list[str]:
-    """None unless they were asked for."""
-    rows = forecast.milestones.to_dict("index")
-    return [*_threshold(forecast, rows), *_season(rows)]
+class Stage(enum.Enum):
+    """How far a season has come. The value says so in a word or two."""
+
+    UNKNOWN = "No threshold"
+    NOT_STARTED = "Not started"
+    CROSSED = "Starting"
+    UNDER_WAY = "Under way"
+    PAST_PEAK = "Past its peak"
+    BACK_BELOW = "Below threshold"
+    OVER = "Over"
 
 
-def _threshold(forecast: Forecast, rows: Rows) -> list[str]:
-    if "threshold_exceeded" not in rows:
+def stage_of(standing: Standing) -> Stage | None:
+    """None for a series without seasons."""
+    season = standing.season
+    if season is None:
+        return None
+    if season.is_over:
+        return Stage.OVER
+    if season.threshold is None:
+        return Stage.UNKNOWN
+    reported = season.so_far[~np.isnan(season.so_far)]
+    is_above = reported[-2:] > season.threshold
+    if standing.season_answers["season_started"]["probability"] < 1 / 2:
+        return Stage.CROSSED if is_above[-1:].any() else Stage.NOT_STARTED
+    if not is_above.any():
+        return Stage.BACK_BELOW
+    return Stage.PAST_PEAK if has_peaked(standing) else Stage.UNDER_WAY
+
+
+def has_peaked(standing: Standing) -> bool:
+    return bool(standing.season_answers["season_peak_passed"]["probability"] >= _PEAK_PASSED)
+
+
+class SeasonWords:
+    """The answers about one forecast's season."""
+
+    def __init__(self, standing: Standing, season: SeasonOutlook, terms: Terms) -> None:
+        self.standing = standing
+        self.season = season
+        self.terms = terms
+        self.answers = standing.season_answers
+        self.stage = stage_of(standing) or Stage.UNKNOWN
+        self.the_season = f"The {season.name} season"
+
+    def status(self) -> Answer:
+        text = f"{self._start()} {self._comparison()}".strip()
+        return Answer(f"Season {self.season.name}", self.stage.value, text)
+
+    def peak(self) -> Answer:
+        date = self.answers["season_peak_date"]
+        if is_missing(date["median"]):
+            return Answer("Season's peak", "Withheld", f"The season's peak is withheld: {date['note']}.")
+        terms = self.terms
+        unit = f"{terms.denominator}{terms.a_week}"
+        if not has_peaked(self.standing):
+            height = of_row(self.answers["season_peak_height"], terms.about)
+            text = f"The season's peak is expected in the week to {of_row(date, day)}, at {height}{unit}."
+            passed = self.answers["season_peak_passed"]["probability"]
+            if passed >= _NEGLIGIBLE:
+                text += f" The chance that the peak has passed is {chance(passed)}."
+            return Answer("Expected peak", day(date["median"]), f"{text} {self._against_last_peak()}".strip())
+
+        week = int(np.nanargmax(self.season.so_far))
+        when = day(self.season.calendar.label(self.season.ends[week]))
+        text = f"The season peaked in the week to {when}, at {terms.about(self.season.so_far[week])}{unit}."
+        if not self.season.is_over:
+            later = 1 - self.answers["season_peak_passed"]["probability"]
+            text += f" The chance of a higher week to come is {chance(later)}."
+        return Answer("Season's peak", when, f"{text} {self._against_last_peak()}".strip())
+
+    def total(self) -> list[str]:
+        total = self.answers.get("season_total")
+        if total is None or is_missing(total["median"]):
+            return []
+        season = self.season
+        so_far = float(np.nansum(season.so_far))
+        first, last = (day(season.calendar.label(end)) for end in (season.season.first, season.season.last))
+        span = f"From {first} to {last}"
+        amount = of_row(total, lambda value: about_total(value, min(so_far, total["low"])))
+        if season.is_over:
+            words = f"{span} the season totalled {amount} {self.terms.noun}."
+        else:
+            words = f"{span} the season should total {amount} {self.terms.noun}, of which {about(so_far)} so far."
+        if season.earlier:
+            words += f" The {season.earlier[0].name} season had {about(season.earlier[0].total)}."
+        return [words]
+
+    def cautions(self) -> list[str]:
+        weeks_ahead = len(self.season.ends) - self.season.weeks_known
+        if weeks_ahead <= _WEEKS_TESTED or self.season.season.is_given or self.stage is not Stage.NOT_STARTED:
+            return []
+        return [f"This early, the season's peak is a rough guide: forecasts were tested {_WEEKS_TESTED} weeks ahead."]
+
+    def _start(self) -> str:
+        season = self.season
+        start = self.answers["season_start_date"]
+        if self.stage is Stage.OVER:
+            return f"{self.the_season} is over, and the next has not begun."
+        if season.threshold is None:
+            return f"Whether the season has started cannot be told: {start['note']}."
+        terms = self.terms
+        threshold = f"the epidemic threshold of {terms.about(season.threshold)}{terms.denominator}{terms.a_week}"
+        if self.stage is Stage.NOT_STARTED:
+            return f"{self.the_season} has not started: {terms.the} {terms.are} below {threshold}. {self._when_next()}"
+        if self.stage is Stage.CROSSED:
+            return f"{self.the_season} may be starting: the latest week is above {threshold}, and it takes two."
+        started = f"{self.the_season} started in the week to {day(start['median'])}"
+        if self.stage is Stage.BACK_BELOW:
+            return f"{started}, and {terms.the} {terms.are} now back below {threshold}."
+        return f"{started}, when {terms.the} passed {threshold}."
+
+    def _when_next(self) -> str:
+        start = self.answers["season_start_date"]
+        if is_missing(start["median"]):
+            return f"The chance that it starts at all is {chance(1 - start['beyond_horizon'])}."
+        return f"It is as likely as not to start by the week to {day(start['median'])}."
+
+    def _comparison(self) -> str:
+        """The latest week against the same week of each earlier season."""
+        season = self.season
+        week = season.weeks_known - 1
+        if week < 0 or season.is_over:
+            return ""
+        then = {one.name: float(one.weeks[week]) for one in season.earlier if not np.isnan(one.weeks[week])}
+        if not then:
+            return ""
+        now = season.so_far[week]
+        lower = sum(value < now for value in then.values())
+        higher = sum(value > now for value in then.values())
+        everyone = {1: "last season", 2: "both earlier seasons"}.get(len(then), f"all {len(then)} earlier seasons")
+        if len(then) == 1 and season.earlier[0].years_before > 1:
+            everyone = "the one earlier season"
+        if lower == len(then):
+            rank = f"higher than in {everyone}"
+        elif higher == len(then):
+            rank = f"lower than in {everyone}"
+        elif lower:
+            rank = f"higher than in {lower} of {len(then)} earlier seasons"
+        else:
+            rank = "level with the lowest earlier season"
+        values = ", ".join(f"{self.terms.about(value)} in {name}" for name, value in then.items())
+        if len(then) > _MOST_SEASONS_LISTED:
+            values = f"{self.terms.about(min(then.values()))} to {self.terms.about(max(then.values()))}"
+        which = "The latest week"
+        if self.standing.latest is not None and self.standing.latest.end != season.calendar.label(season.ends[week]):
+            which = f"The week to {day(season.calendar.label(season.ends[week]))}"
+        return f"{which} is {rank} at this point ({values})."
+
+    def _against_last_peak(self) -> str:
+        if "last_season_exceeded" not in self.answers:
+            return ""
+        last_peak = f"last season's peak of {self.terms.about(self.answers['last_season_peak_height']['median'])}"
+        exceeded = self.answers["last_season_exceeded"]["probability"]
+        highest_so_far = np.nan_to_num(self.season.so_far).max(initial=0)
+        if exceeded > 1 - _NEGLIGIBLE and highest_so_far > self.season.earlier[0].peak:
+            return f"It has already passed {last_peak}."
+        if self.season.is_over:
+            return f"It did not pass {last_peak}."
+        return f"The chance that it passes {last_peak} is {chance(exceeded)}."
+
+
+def no_season_sentences(standing: Standing) -> list[str]:
+    """Why a disease that has seasons is not compared with any."""
+    seasons = view_of(standing.forecast).seasons
+    if not (isinstance(seasons, Seasons) and seasons.is_known_seasonal and standing.is_routine):
         return []
-    view = view_of(forecast)
-    exceeded = chance(rows["threshold_exceeded"]["probability"])
-    words = f"The chance that a week up to {day(view.future[-1])} exceeds {say(view.threshold)} is {exceeded}."
-    median = rows["threshold_date"]["median"]
-    if not is_missing(median):
-        words += f" It is as likely as not by the week to {day(median)}."
-    return [words]
-
-
-def _season(rows: Rows) -> list[str]:
-    if "season_peak_date" not in rows:
-        return []
-    if is_missing(rows["season_peak_date"]["median"]):
-        return [f"The season's peak is withheld: {rows['season_peak_date']['note']}."]
-    when = _interval(rows["season_peak_date"], day)
-    sentences = [f"The season's highest week ends on {when}, at {_interval(rows['season_peak_height'], about)}."]
-    if "season_total" in rows:
-        sentences.append(f"The season will total {_interval(rows['season_total'], about)}.")
-    if "last_season_exceeded" in rows:
-        last_peak = about(rows["last_season_peak_height"]["median"])
-        exceeded = chance(rows["last_season_exceeded"]["probability"])
-        sentences.append(f"The chance that it passes the last season's peak of {last_peak} is {exceeded}.")
-    return sentences
-
-
-def _interval(row: Mapping[Any, Any], phrase: Callable[[Any], str]) -> str:
-    return with_interval(row["median"], row["low"], row["high"], phrase)
+    return [
+        "The data show no earlier season, so this one's start and size cannot be judged against any. "
+        "Add earlier years to the file for that."
+    ]

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from epiturn.output.phrases import about, day, two_decimals, with_interval
+from epiturn.output.phrases import about, capital, day, two_decimals, with_interval
+from epiturn.output.terms import Terms
 from epiturn.reproduction.prior import mean_generation_time
 from epiturn.results.estimate import Estimate
 from epiturn.tracking.lines import FLAT
@@ -20,14 +21,15 @@ _PROBABLE = 0.85
 
 
 def tracking_sentences(tracking: Tracking) -> list[str]:
+    terms = Terms.of(view_of(tracking.outbreak))
     sentences = [
         _method(tracking),
         _peak("Turning point (the peak of active cases)", tracking["turning_point"], tracking["active_peak_height"]),
-        _peak("Peak of new cases", tracking["cases_peak"], tracking["cases_peak_height"], " a day"),
+        _peak(f"Peak of {terms.new}", tracking["cases_peak"], tracking["cases_peak_height"], terms),
     ]
     if tracking["growth_rate"].value is not None:
         sentences.append(_growth(tracking))
-    sentences.append(_rt(tracking))
+    sentences.append(_rt(tracking, terms))
     sentences.append("These lines hold only if the trend does; the forecast gives tested intervals.")
     return sentences
 
@@ -40,12 +42,14 @@ def _method(tracking: Tracking) -> str:
     return f"Method: {method}, from {day(tracking.start)}, on {tracking.smooth}-day means."
 
 
-def _peak(subject: str, date: Estimate, height: Estimate, unit: str = "") -> str:
+def _peak(subject: str, date: Estimate, height: Estimate, terms: Terms | None = None) -> str:
+    """`terms` are given for a daily flow, which is then said in the data's own period."""
     if date.value is None:
         return f"{subject}: {date.note}."
     words = f"{subject}: {_in_words(date, day)}"
     if height.value is not None:
-        words += f", at {_in_words(height, about)}{unit}"
+        factor, unit = (1, "") if terms is None else (terms.period_factor, terms.a_period)
+        words += f", at {_in_words(height, lambda value: about(factor * value))}{unit}"
     if date.note:
         words += f", {date.note}"
     return f"{words}."
@@ -66,13 +70,13 @@ def _growth(tracking: Tracking) -> str:
     return f"{words}."
 
 
-def _rt(tracking: Tracking) -> str:
+def _rt(tracking: Tracking, terms: Terms) -> str:
     rt = tracking["rt"]
     if rt.value is None:
         return f"Rt: {rt.note}."
     generation_days = mean_generation_time(view_of(tracking).settings.generation_time)
     return (
-        f"New cases are {_direction(tracking)}: Rt is {_in_words(rt, two_decimals)}, "
+        f"{capital(terms.new)} {terms.are} {_direction(tracking)}: Rt is {_in_words(rt, two_decimals)}, "
         f"for a generation time of {generation_days:.3g} days."
     )
 

@@ -1,0 +1,157 @@
+"""Where a forecast's series stands now, and which of the forecast's answers apply to it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from epiturn.arrays import Floats
+from epiturn.forecasting.drawing import Drawn
+from epiturn.forecasting.paths import SamplePaths
+from epiturn.forecasting.season import reported_weeks
+from epiturn.forecasting.season_outlook import SeasonOutlook, season_of
+from epiturn.nowcasting.weeks import LastPeriods, last_periods
+from epiturn.results.estimate import is_missing
+from epiturn.results.forecast import Forecast
+from epiturn.series.view import OutbreakView
+from epiturn.units import WEEK
+from epiturn.views import view_of
+
+# A table of answers by row and column, as `Forecast.milestones` has them.
+Rows: TypeAlias = Mapping[Any, Mapping[Any, Any]]
+
+_DAYS_A_YEAR = 365
+# A weekly report that came a day late is still a week's.
+_LONGEST_WEEK = WEEK + 1
+# Reports this far apart, on average over the last few, tell nothing of single days.
+_WEEKLY_SPAN = 6.5
+_RECENT_REPORTS = 4
+# From these chances of growth on, and up to them, a series is called rising or falling.
+RISING = 0.7
+FALLING = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """The facts that a forecast's sentences, charts and rank are all made from. Each is worked out once."""
+
+    forecast: Forecast
+
+    @property
+    def series(self) -> OutbreakView:
+        return view_of(self.forecast.outbreak)
+
+    @property
+    def measure(self) -> str:
+        """A forecast of active cases counts cases."""
+        return "deaths" if self.forecast.target == "deaths" else "cases"
+
+    @property
+    def drawn(self) -> Drawn | None:
+        """None for a projection."""
+        source = view_of(self.forecast).source
+        return source.measures[self.measure] if isinstance(source, SamplePaths) else None
+
+    @cached_property
+    def milestones(self) -> Rows:
+        return self.forecast.milestones.to_dict("index")
+
+    @property
+    def season(self) -> SeasonOutlook | None:
+        return season_of(self.forecast)
+
+    @cached_property
+    def season_answers(self) -> Rows:
+        return {} if self.season is None else self.season.table.to_dict("index")
+
+    @property
+    def chance_of_growth(self) -> float | None:
+        chance = self.milestones["growing"]["probability"]
+        return None if is_missing(chance) else float(chance)
+
+    @property
+    def direction(self) -> int:
+        """1 if it is probably rising, -1 if it is probably falling, and otherwise 0."""
+        if self.chance_of_growth is None:
+            return 0
+        return (self.chance_of_growth >= RISING) - (self.chance_of_growth < FALLING)
+
+    @cached_property
+    def is_routine(self) -> bool:
+        """Whether this is the surveillance of a disease that is always about, which has no first case and no end."""
+        if self.drawn is None:
+            return False
+        series = self.series
+        if self.season is not None or series.scale != "count":
+            return True
+        # Whoever publishes a running total means to count from the outbreak's start.
+        if self.measure in series.cumulative or series.is_linelist:
+            return False
+        names_disease = self.drawn.question.disease is not None or bool(series.subject.disease)
+        return series.whole().days > 2 * _DAYS_A_YEAR or (names_disease and is_weekly(series, self.measure))
+
+    @property
+    def concerns_load(self) -> bool:
+        """Whether active cases or beds mean anything here. A default stay suits only daily cases of an outbreak."""
+        if "active_peak_date" not in self.milestones:
+            return False
+        if self.drawn is None:
+            return True
+        question = self.drawn.question
+        load = question.load
+        gave_stay = load.stay is not None and "stay" not in question.defaults
+        if gave_stay or load.admitted != 1 or load.capacity is not None or question.target == "active":
+            return True
+        noun = self.series.subject.noun(self.measure, "count")
+        if noun == "admissions":
+            # A named disease brings its stay in hospital.
+            return question.disease is not None
+        return noun == "cases" and not self.is_routine and not is_weekly(self.series, self.measure)
+
+    @cached_property
+    def latest(self) -> LastPeriods | None:
+        """The last week and the one before, as nowcast or else as reported. None for a projection."""
+        drawn = self.drawn
+        if drawn is None:
+            return None
+        if drawn.recent is not None:
+            return last_periods(self.series, self.measure, drawn.recent)
+        return _as_reported(drawn.series, self.measure)
+
+    @property
+    def is_nowcast(self) -> bool:
+        return self.drawn is not None and self.drawn.recent is not None
+
+    @property
+    def weekly_change(self) -> float | None:
+        """The latest week over the one before, less 1."""
+        if self.latest is None or self.latest.before is None or median_of(self.latest.before) <= 0:
+            return None
+        return median_of(self.latest.last) / median_of(self.latest.before) - 1
+
+
+def median_of(draws: Floats) -> float:
+    """One of the draws, and so whole for counts."""
+    return float(np.quantile(draws, 0.5, method="inverted_cdf"))
+
+
+def is_weekly(series: OutbreakView, measure: str) -> bool:
+    """Whether the latest reports come a week apart, or more."""
+    if measure not in series.measures:
+        return False
+    lengths = series.counts(measure).length[-_RECENT_REPORTS:]
+    return bool(len(lengths) and lengths.mean() >= _WEEKLY_SPAN)
+
+
+def _as_reported(series: OutbreakView, measure: str) -> LastPeriods:
+    reports = series.counts(measure)
+    end = series.calendar.label(reports.end - 1)
+    if reports.length[-1] > _LONGEST_WEEK:
+        return LastPeriods(f"{reports.length[-1]} days", end, float(reports.value[-1]), reports.value[-1:], None)
+    before, last = reported_weeks(series, measure, reports.end - 1 - WEEK * np.array([1, 0]))
+    has_week_before = reports.end - reports.start[0] >= 2 * WEEK and not np.isnan(before)
+    return LastPeriods("week", end, float(last), np.array([last]), np.array([before]) if has_week_before else None)

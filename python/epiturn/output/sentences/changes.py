@@ -1,0 +1,67 @@
+"""What changed since last week, and how last week's forecast did, in plain words."""
+
+from __future__ import annotations
+
+from epiturn.briefing.last_week import Check, revision
+from epiturn.briefing.standing import Standing, median_of
+from epiturn.output.phrases import capital, chance, day, of_draws
+from epiturn.output.sentences.season import stage_of
+from epiturn.output.terms import Terms
+from epiturn.results.estimate import is_missing
+
+
+def verdict(check: Check) -> str:
+    if check.is_within(0.5):
+        return "inside its 50% interval"
+    side = "above" if check.outcome > median_of(check.draws) else "below"
+    if check.is_within(0.95):
+        return f"{side} its 50% interval, and inside its 95% interval"
+    return f"{side} its 95% interval"
+
+
+def check_sentence(check: Check, now: Standing, terms: Terms) -> str:
+    outcome = f"came to {terms.exactly(check.outcome)}"
+    if now.is_nowcast:
+        outcome = f"should come to {terms.about(check.outcome)} with late reports"
+    return (
+        f"The last forecast put the week to {day(check.end)} at {of_draws(check.draws, terms.about)}. "
+        f"That week {outcome}, which is {verdict(check)}."
+    )
+
+
+def changed_rows(then: Standing, now: Standing, terms: Terms) -> list[list[str]]:
+    """What is compared, then and now. Only what both weeks have is given."""
+    rows = []
+    revised = revision(then, now)
+    if revised is not None:
+        rows.append([f"Reported for the week to {day(revised.end)}", *map(terms.exactly, (revised.then, revised.now))])
+    before = _figures(then, terms)
+    after = _figures(now, terms)
+    rows += [[name, before[name], after[name]] for name in after if name in before]
+
+    earlier_weeks = then.forecast.weekly
+    next_week = now.forecast.weekly.head(1)
+    for end in next_week.index.intersection(earlier_weeks.index):
+        medians = [median_of(weeks.loc[end].to_numpy()) for weeks in (earlier_weeks, next_week)]
+        rows.append([f"Forecast for the week to {day(end)}", *map(terms.about, medians)])
+    return rows
+
+
+def _figures(standing: Standing, terms: Terms) -> dict[str, str]:
+    figures = {}
+    if standing.chance_of_growth is not None:
+        figures["Chance of growth"] = chance(standing.chance_of_growth)
+    if "capacity_exceeded" in standing.milestones:
+        figures["Chance of exceeding capacity"] = chance(standing.milestones["capacity_exceeded"]["probability"])
+    stage = stage_of(standing)
+    if stage is None or standing.season is None:
+        date = standing.milestones["peak_date"]["median"]
+        figures["Peak"] = "None in sight" if is_missing(date) else capital(day(date))
+        return figures
+    name = standing.season.name
+    figures[f"The {name} season"] = stage.value
+    date, height = (standing.season_answers[f"season_peak_{part}"]["median"] for part in ("date", "height"))
+    if not is_missing(date):
+        figures[f"Peak of {name}: week to"] = day(date)
+        figures[f"Peak of {name}: height"] = terms.about(height)
+    return figures

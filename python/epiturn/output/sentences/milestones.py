@@ -1,0 +1,214 @@
+"""A forecast's or a projection's milestones in plain words: the wave's peak, beds, a threshold, totals and the end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from epiturn.briefing.standing import Standing, median_of
+from epiturn.forecasting.peaks import NO_WAVE
+from epiturn.output.phrases import about, about_total, capital, chance, day, of_draws, of_row
+from epiturn.output.sentences.answers import Answer
+from epiturn.output.sentences.trend import follows_cases
+from epiturn.output.terms import Terms
+from epiturn.results.estimate import is_missing
+from epiturn.results.milestones import DEFAULT_STAY, NO_PEAK, Load
+from epiturn.series.view import OutbreakView
+from epiturn.units import WEEK
+from epiturn.views import view_of
+
+# With this share of draws past the horizon, the upper end of a 95% interval is past it too.
+_UPPER_TAIL = 0.025
+# After a year, nobody needs telling that an epidemic will not end within weeks, unless it may.
+_DAYS_OF_A_YOUNG_OUTBREAK = 365
+_NOTABLE_CHANCE_OF_END = 0.05
+
+
+def load_assumption(load: Load, terms: Terms) -> str:
+    """What the numbers of active cases or beds rest on."""
+    if load.admitted != 1:
+        who = f"{load.admitted * 100:.3g}% of {terms.noun} take a bed"
+    elif terms.load_name(load) == "active cases":
+        who = "every case is active"
+    else:
+        who = "every patient stays"
+    mean_stay = DEFAULT_STAY if load.stay is None else load.weights().sum() / load.admitted
+    stays_vary = hasattr(load.stay, "cdf")
+    how_long = f"{mean_stay:.0f} days"
+    if stays_vary:
+        how_long = f"{round(mean_stay, 1):g} days on average"
+    return f"{capital(terms.load_name(load))} assume that {who} for {how_long}."
+
+
+def total_phrase(series: OutbreakView, measure: str) -> Callable[[float], str]:
+    """How to write a total, so that rounding never takes it below what has been reported."""
+    # A projection can give deaths from a fatality ratio alone.
+    return partial(about_total, so_far=series.total(measure)) if measure in series.measures else about
+
+
+class MilestoneWords:
+    """The answers about each milestone. One that the forecast does not have, or that does not apply, gets none."""
+
+    def __init__(self, standing: Standing, terms: Terms) -> None:
+        view = view_of(standing.forecast)
+        self.standing = standing
+        self.terms = terms
+        self.milestones = standing.milestones
+        self.load = view.load
+        self.weekly_threshold = view.threshold
+        self.today = standing.series.end
+        self.horizon = day(view.future[-1])
+        self.withheld = view.digest.withheld
+        self.has_no_wave = self.withheld.get("peak_date") == NO_WAVE
+
+    @property
+    def has_no_peak(self) -> bool:
+        return bool(self.milestones["peak_date"]["note"] == NO_PEAK)
+
+    def peak(self) -> Answer:
+        """That of the current wave."""
+        terms = self.terms
+        if self.has_no_wave:
+            return Answer(
+                "Peak", "No wave", f"There are too few {terms.noun} to make a wave, so there is no peak or end to give."
+            )
+        wave = "this wave of deaths" if follows_cases(self.standing) else "this wave"
+        probability = self.milestones["peak_passed"]["probability"]
+        passed = f"The chance that the peak of {wave} has passed is {chance(probability)}."
+        if "peak_passed" in self.withheld:
+            passed = f"The chance that the peak has passed is withheld: {self.withheld['peak_passed']}."
+        words = self._peak(
+            "peak",
+            terms.new,
+            terms.are,
+            lambda height: terms.about(terms.period_factor * height),
+            f"{terms.denominator}{terms.a_period}",
+        )
+        date = self.milestones["peak_date"]["median"]
+        if is_missing(date):
+            return Answer("Peak", "Withheld" if "peak_date" in self.withheld else "Not in sight", f"{words} {passed}")
+        return Answer("Peak" if date <= self.today else "Expected peak", capital(day(date)), f"{words} {passed}")
+
+    def load_peak(self) -> list[str]:
+        if not self.standing.concerns_load or self.has_no_wave:
+            return []
+        return [self._peak("active_peak", self.terms.load_name(self.load), "are", about, unit="")]
+
+    def capacity(self) -> list[Answer]:
+        if "capacity_exceeded" not in self.milestones:
+            return []
+        capacity = f"the capacity of {self.load.capacity:,.0f}"
+        date = self.milestones["capacity_date"]
+        if date["high"] == self.today:
+            words = f"{capital(self.terms.load_name(self.load))} are already above {capacity}."
+            return [Answer("Capacity", "Exceeded", words)]
+        exceeded = chance(self.milestones["capacity_exceeded"]["probability"])
+        words = f"The chance of exceeding {capacity} by {self.horizon} is {exceeded}."
+        if not is_missing(date["median"]):
+            words += f" It is as likely as not by {day(date['median'])}."
+        if not is_missing(date["low"]):
+            words += f" It could happen as soon as {day(date['low'])}."
+        return [Answer("Chance of exceeding capacity", capital(exceeded), words)]
+
+    def threshold(self) -> list[Answer]:
+        if "threshold_exceeded" not in self.milestones or self.weekly_threshold is None:
+            return []
+        exceeded = chance(self.milestones["threshold_exceeded"]["probability"])
+        level = f"{self.weekly_threshold:,.10g}{self.terms.sign}"
+        words = f"The chance that a week up to {self.horizon} exceeds {level} is {exceeded}."
+        median = self.milestones["threshold_date"]["median"]
+        if not is_missing(median):
+            words += f" It is as likely as not by the week to {day(median)}."
+        return [Answer(f"Chance of exceeding {level}", capital(exceeded), words)]
+
+    def next_week(self) -> list[Answer]:
+        forecast = self.standing.forecast
+        if forecast.days < WEEK or forecast.target == "active":
+            return []
+        weekly = forecast.weekly
+        draws = weekly.iloc[0].to_numpy()
+        terms = self.terms
+        when = f"week to {day(weekly.index[0])}"
+        amount = of_draws(draws, terms.about)
+        words = f"In the {when}, {terms.the} should be {amount}{terms.denominator}."
+        if terms.is_count:
+            words = f"The {when} should have {amount} {terms.noun}."
+        return [Answer(f"Forecast for the {when}", terms.about(median_of(draws)), words)]
+
+    def totals(self) -> list[Answer]:
+        """An outbreak's totals since it began. Routine counts have no beginning, so theirs is of the days ahead."""
+        if "total" not in self.milestones:
+            return []
+        if "total" in self.withheld:
+            return [Answer("Total", "Withheld", f"The total is withheld: {self.withheld['total']}.")]
+        if self.standing.is_routine:
+            return self._total_ahead()
+        measure_of = {"total": self.terms.measure}
+        if self.terms.measure != "deaths":
+            measure_of["deaths"] = "deaths"
+        answers = []
+        for name, measure in measure_of.items():
+            total = self.milestones.get(name)
+            if total is not None and not is_missing(total["median"]):
+                phrase = total_phrase(self.standing.series, measure)
+                noun = self.terms.subject.noun(measure, "count")
+                words = f"By {self.horizon}, {noun} will total {of_row(total, phrase)}."
+                answers.append(Answer(f"Total {noun} by {self.horizon}", phrase(total["median"]), words))
+        return answers
+
+    def end(self) -> list[str]:
+        if "end_date" not in self.milestones or self.has_no_wave or self.standing.is_routine:
+            return []
+        if "end_date" in self.withheld:
+            return [f"The end is withheld: {self.withheld['end_date']}."]
+        date = self.milestones["end_date"]
+        definition = f"under one {self.terms.noun.removesuffix('s')} in two days"
+        subject = "the wave of deaths" if follows_cases(self.standing) else "it"
+        if is_missing(date["median"]):
+            over = 1 - date["beyond_horizon"]
+            if over < _NOTABLE_CHANCE_OF_END and self.standing.series.days > _DAYS_OF_A_YOUNG_OUTBREAK:
+                return []
+            return [f"The chance that {subject} is over by {self.horizon} ({definition}) is {chance(over)}."]
+        if date["median"] <= self.today and is_missing(date["high"]):
+            return [
+                f"{subject.capitalize()} was over ({definition}) on {day(date['median'])}, unless it returns. "
+                f"The chance that it is back above that level on {self.horizon} is {chance(date['beyond_horizon'])}."
+            ]
+        verb = "was" if date["median"] <= self.today else "will be"
+        return [f"{subject.capitalize()} {verb} over ({definition}) on {self._when(date)}."]
+
+    def _total_ahead(self) -> list[Answer]:
+        forecast = self.standing.forecast
+        if forecast.target == "active":
+            return []
+        totals = view_of(forecast).source.paths().sum(axis=1)
+        words = f"The {forecast.days} days to {self.horizon} should bring {of_draws(totals, about)} {self.terms.noun}."
+        return [Answer(f"{capital(self.terms.noun)} to {self.horizon}", about(median_of(totals)), words)]
+
+    def _peak(self, name: str, subject: str, are: str, phrase: Callable[[float], str], unit: str) -> str:
+        if f"{name}_date" in self.withheld:
+            return f"The peak of {subject} is withheld: {self.withheld[f'{name}_date']}."
+        date = self.milestones[f"{name}_date"]
+        may_be_later = f"The chance that it comes after {self.horizon} is {chance(date['beyond_horizon'])}."
+        if is_missing(date["median"]):
+            return f"The peak of {subject} is not in sight. {may_be_later}"
+        is_past = date["median"] <= self.today
+        verb = "peaked" if is_past else f"{are} expected to peak"
+        # Weekly reports cannot tell the day.
+        on = "around" if self.terms.is_weekly else "on"
+        height = _height(self.milestones[f"{name}_height"], phrase, is_past)
+        words = f"{capital(subject)} {verb} {on} {self._when(date)}, at {height}{unit}."
+        if date["beyond_horizon"] >= _UPPER_TAIL:
+            words += f" {may_be_later}"
+        return words
+
+    def _when(self, date: Mapping[Any, Any]) -> str:
+        return of_row(date, day, open_end=f"after {self.horizon}")
+
+
+def _height(milestone: Mapping[Any, Any], phrase: Callable[[Any], str], is_past: bool) -> str:
+    """A peak that stands unless a higher one is still to come has no lower end worth saying."""
+    if is_past and is_missing(milestone["high"]) and phrase(milestone["low"]) == phrase(milestone["median"]):
+        return phrase(milestone["median"])
+    return of_row(milestone, phrase)

@@ -1,0 +1,121 @@
+"""Which way a series is going, and where its latest week stands, in plain words."""
+
+from __future__ import annotations
+
+from epiturn.briefing.standing import FALLING, RISING, Standing, median_of
+from epiturn.forecasting.paths import SamplePaths
+from epiturn.output.phrases import capital, chance, day, of_draws, of_row, two_decimals
+from epiturn.output.sentences.answers import Answer
+from epiturn.output.terms import Terms
+from epiturn.views import view_of
+
+# The words for a chance of growth below each limit: of an outbreak, and of a series' values, after "are" or "is".
+# Only the outer twentieths are stated without a hedge.
+_TRENDS = (
+    (0.05, "is shrinking", "falling"),
+    (FALLING, "is probably shrinking", "probably falling"),
+    (RISING, "could be growing or shrinking", "showing no clear trend"),
+    (0.95, "is probably growing", "probably rising"),
+    (float("inf"), "is growing", "rising"),
+)
+# A percentage of a smaller count misleads.
+_LEAST_COUNT_FOR_PERCENTAGE = 20
+# From this rise on, a multiple is easier to take in than a percentage.
+_LEAST_RISE_AS_MULTIPLE = 2
+
+
+def trend_words(chance_of_growth: float | None) -> str:
+    """What follows "admissions are"."""
+    if chance_of_growth is None:
+        return "too low to show a trend"
+    return next(words for limit, _, words in _TRENDS if chance_of_growth < limit)
+
+
+def trend_answer(standing: Standing, terms: Terms) -> Answer:
+    growth = _growth(standing, terms)
+    latest = standing.latest
+    if latest is None:
+        return Answer("Trend", capital(trend_words(standing.chance_of_growth)), growth)
+    topic = f"{capital(latest.name)} to {day(latest.end)}"
+    return Answer(topic, latest_figure(standing, terms), f"{growth} {_latest_week(standing, terms)}")
+
+
+def latest_figure(standing: Standing, terms: Terms) -> str:
+    if standing.latest is None:
+        return "-"
+    phrase = terms.about if standing.is_nowcast else terms.exactly
+    return phrase(median_of(standing.latest.last))
+
+
+def shown_change(standing: Standing, terms: Terms) -> float | None:
+    """The change on the week before, unless the counts are too small for a percentage."""
+    latest = standing.latest
+    if latest is None or latest.before is None:
+        return None
+    is_small = terms.is_count and median_of(latest.before) < _LEAST_COUNT_FOR_PERCENTAGE
+    return None if is_small else standing.weekly_change
+
+
+def rt_sentences(standing: Standing) -> list[str]:
+    """For routine data, whose first answer leaves Rt out. A level is no count of new infections, and has none."""
+    if not standing.is_routine or standing.chance_of_growth is None or standing.series.scale == "level":
+        return []
+    return [f"The reproduction number, Rt, is {of_row(standing.milestones['rt_now'], two_decimals)}."]
+
+
+def follows_cases(standing: Standing) -> bool:
+    """Whether this is a forecast of deaths whose Rt and chance of growth are those of the cases."""
+    source = view_of(standing.forecast).source
+    return standing.measure == "deaths" and isinstance(source, SamplePaths) and source.rt_measure == "cases"
+
+
+def growing_terms(standing: Standing, terms: Terms) -> Terms:
+    """The words for what the chance of growth is of."""
+    return Terms.of(standing.series, "cases", terms.disease) if follows_cases(standing) else terms
+
+
+def _growth(standing: Standing, terms: Terms) -> str:
+    probability = standing.chance_of_growth
+    growing = growing_terms(standing, terms)
+    if standing.is_routine:
+        trend = f"{capital(growing.the)} {growing.are} {trend_words(probability)}"
+        return f"{trend}." if probability is None else f"{trend}: the chance of growth is {chance(probability)}."
+    if probability is None:
+        return f"There are too few recent {growing.noun} to tell whether the outbreak is growing."
+    trend = next(words for limit, words, _ in _TRENDS if probability < limit)
+    rt = of_row(standing.milestones["rt_now"], two_decimals)
+    subject = f"Going by its {growing.noun}, the outbreak" if follows_cases(standing) else "The outbreak"
+    return f"{subject} {trend}: the chance of growth is {chance(probability)}, and Rt is {rt}."
+
+
+def _latest_week(standing: Standing, terms: Terms) -> str:
+    latest = standing.latest
+    if latest is None:
+        return ""
+    when = f"the {latest.name} to {day(latest.end)}"
+    if standing.is_nowcast:
+        words = f"With late reports, {when} should come to {of_draws(latest.last, terms.about)}{terms.denominator}"
+    elif terms.is_count:
+        noun = terms.noun.removesuffix("s") if latest.reported == 1 else terms.noun
+        words = f"{capital(when)} had {terms.exactly(latest.reported)} {noun}"
+    else:
+        words = f"In {when} it was {terms.exactly(latest.reported)}{terms.denominator}"
+    return f"{words}{_against_week_before(standing, terms)}."
+
+
+def _against_week_before(standing: Standing, terms: Terms) -> str:
+    latest = standing.latest
+    if latest is None or latest.before is None:
+        return ""
+    before = f"the {latest.name} before"
+    change = shown_change(standing, terms)
+    is_open = standing.is_nowcast and FALLING < (latest.last > latest.before).mean() < RISING
+    # A percentage of a percentage would be taken for percentage points.
+    if change is None or is_open or terms.scale == "share":
+        phrase = terms.about if standing.is_nowcast else terms.exactly
+        return f", against {phrase(median_of(latest.before))} {before}"
+    if change >= _LEAST_RISE_AS_MULTIPLE:
+        return f", {1 + change:,.1f} times {before}"
+    if round(100 * change) == 0:
+        return f", level with {before}"
+    return f", {'up' if change > 0 else 'down'} {abs(change):.0%} on {before}"

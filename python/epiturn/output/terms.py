@@ -1,0 +1,113 @@
+"""The words for one series' values: its own measure, unit and period."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+
+from epiturn.briefing.standing import is_weekly
+from epiturn.output.phrases import about, capital
+from epiturn.results.estimate import say
+from epiturn.results.milestones import Load
+from epiturn.series.findings import Finding
+from epiturn.series.measures import HELD_SCALES, Scale
+from epiturn.series.subject import Subject
+from epiturn.series.view import OutbreakView
+from epiturn.units import WEEK
+
+
+@dataclass(frozen=True)
+class Terms:
+    """`disease` stands before the noun in a title, and is empty if it is not known."""
+
+    subject: Subject
+    measure: str
+    scale: Scale
+    is_weekly: bool
+    disease: str
+
+    @classmethod
+    def of(cls, series: OutbreakView, measure: str = "cases", disease: str | None = None) -> Terms:
+        """Without `disease`, it is the one that the file names."""
+        return cls(series.subject, measure, series.scale, is_weekly(series, measure), disease or series.subject.disease)
+
+    @property
+    def is_count(self) -> bool:
+        return self.scale == "count"
+
+    @property
+    def noun(self) -> str:
+        """Such as "admissions" or "consultation rate"."""
+        return self.subject.noun(self.measure, self.scale)
+
+    @property
+    def the(self) -> str:
+        """As the subject of a sentence: "admissions", "the consultation rate"."""
+        return self.subject.in_sentence(self.measure, self.scale)
+
+    @property
+    def new(self) -> str:
+        """As `the`. Cases and deaths are called new, since they are also given as totals."""
+        return f"new {self.noun}" if self.noun in ("cases", "deaths") else self.the
+
+    @property
+    def title(self) -> str:
+        """With the disease: "influenza admissions", "ILI rate"."""
+        return f"{self.disease} {self.noun}".strip()
+
+    @property
+    def the_title(self) -> str:
+        return self.title if self.is_count else f"the {self.title}"
+
+    @property
+    def are(self) -> str:
+        return "are" if self.is_count else "is"
+
+    @property
+    def period_factor(self) -> int:
+        """What turns a day's value into one for the data's own period."""
+        return WEEK if self.is_weekly and self.scale not in HELD_SCALES else 1
+
+    @property
+    def a_week(self) -> str:
+        """What follows a week's value. A share or a level has no period."""
+        return "" if self.scale in HELD_SCALES else " a week"
+
+    @property
+    def a_period(self) -> str:
+        return self.a_week if self.is_weekly or self.scale in HELD_SCALES else " a day"
+
+    @property
+    def denominator(self) -> str:
+        """Such as " per 100,000". It is said once, after an interval."""
+        return f" {self.subject.unit}" if self.scale == "rate" and self.subject.unit else ""
+
+    @property
+    def sign(self) -> str:
+        """What every number carries."""
+        return "%" if self.subject.unit == "%" else ""
+
+    def about(self, value: float) -> str:
+        """An estimate."""
+        return about(value) if self.is_count else self.exactly(float(f"{value:.3g}"))
+
+    def exactly(self, value: float) -> str:
+        """A reported value."""
+        return f"{value:,.0f}" if self.is_count else f"{say(value)}{self.sign}"
+
+    def axis(self, by_week: bool = False) -> str:
+        """The label of an axis of values in the data's own period, or else by the week."""
+        unit = " (%)" if self.sign else self.denominator
+        if self.scale == "rate":
+            return f"{'Weekly' if by_week or self.is_weekly else 'Daily'} {self.noun}{unit}"
+        return capital(f"{self.noun}{unit}{self.a_week if by_week else self.a_period}")
+
+    def finding(self, finding: Finding) -> str:
+        """As it prints, but headed by the data's own noun."""
+        measure = finding.measure and self.subject.noun(finding.measure, self.scale)
+        text = str(dataclasses.replace(finding, measure=None))
+        return f"{capital(measure)}: {text}" if measure else text
+
+    def load_name(self, load: Load) -> str:
+        """What the people who are ill at one time are called."""
+        return "occupied beds" if load.admitted != 1 or self.noun.endswith("admissions") else "active cases"
