@@ -6,14 +6,18 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 _SUGGESTIONS_OF_EACH_KIND = 3
 # difflib's ratio: one or two wrong letters in a short name still pass.
 _LEAST_LIKENESS = 0.7
 # Shorter names are codes, and sharing one with a longer name means nothing.
 _SHORTEST_WORD = 3
+# A file's labels are folded again for each region that is looked up. This is more than there are US counties.
+_NAMES_REMEMBERED = 8192
 
 
+@lru_cache(maxsize=_NAMES_REMEMBERED)
 def fold(text: str) -> str:
     """Without case, accents or punctuation, so that spellings of one name compare equal."""
     decomposed = unicodedata.normalize("NFKD", text)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from epiturn.forecasting.learned.panel import WEEKS_AHEAD
+from epiturn.forecasting.learned.spline import natural_spline
 
 # An array of NumPy or of JAX.
 Array = Any
@@ -54,10 +55,7 @@ def every_week(output: Array, weeks: int = WEEKS_AHEAD) -> Array:
 
 @cache
 def _spline() -> Array:
-    # Imported here because it is slow to load.
-    from scipy.interpolate import CubicSpline
-
-    return CubicSpline(KNOTS, np.eye(len(KNOTS)), bc_type="natural")(np.arange(1, WEEKS_AHEAD + 1))
+    return natural_spline(KNOTS, np.arange(1, WEEKS_AHEAD + 1))
 
 
 def outputs_per_week(guides: int) -> int:
