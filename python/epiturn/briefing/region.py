@@ -29,8 +29,8 @@ class BacktestSize:
     draws: int
 
 
-# A region with a page of its own is scored on a year.
-FULL_BACKTEST = BacktestSize(origins=52, draws=1000)
+# A region with a page of its own is scored on half a year, which holds a season or a wave.
+FULL_BACKTEST = BacktestSize(origins=26, draws=1000)
 # An overview may hold hundreds of regions, so each is scored on a quarter.
 QUICK_BACKTEST = BacktestSize(origins=12, draws=300)
 # Every neighbour is repaired afresh at every origin. With more than this many, a region is scored without them.

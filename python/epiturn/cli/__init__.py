@@ -8,8 +8,10 @@ indirectly. They call the lazy public names (`et.forecast`), and import the rest
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import errno
+import gc
 import os
 import sys
 import warnings
@@ -27,6 +29,8 @@ _EXIT_BAD_INPUT = 2
 _EXIT_INTERRUPTED = 130
 # A full disk, a full quota, and a limit on the size of files.
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+# At Python's default of 700, it searches the libraries for garbage hundreds of times while they load.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # In the order of the help.
 _COMMANDS = (
@@ -70,6 +74,9 @@ def _options_before_the_command(
 
 def main() -> None:
     """Run the command in `sys.argv`. Bad input ends in one line and a status, never in a traceback."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # Nor need it search them on the way out.
+    atexit.register(gc.freeze)
     warnings.showwarning = _show_warning
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
