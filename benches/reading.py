@@ -1,23 +1,24 @@
-"""Reading a county-sized file, against pandas.read_csv, and at ten times the size."""
+"""Reading a county-sized file and an archive of versions, against pandas.read_csv; and the cost by regions."""
 
 from __future__ import annotations
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import epiturn as et
 import numpy as np
 import pandas as pd
-from common import best_time, show
+from common import DATA, best_time, show
 
 # About the size of the series of COVID-19 in the counties of the United States.
 COUNTIES = 3300
 STATES = 50
 DAYS = 1150
 
-REPEATS = 5
-# The large file takes long enough for fewer runs to time it.
-REPEATS_AT_TEN_TIMES = 2
+ROUNDS = 5
+# With every Outbreak built, as a multiple of the time of read_csv.
+TARGET = 3
 
 
 def counties(count: int, days: int = DAYS) -> pd.DataFrame:
@@ -45,31 +46,41 @@ def write_counties(path: Path, count: int, layout: str) -> None:
         table.stack().rename("cases").to_csv(path)
 
 
-def time_every_outbreak(path: Path, repeats: int) -> float:
-    return best_time(lambda: list(et.read_regions(path).values()), repeats)
+def time_every_outbreak(path: Path, repeats: int, **options: Any) -> float:
+    return best_time(lambda: list(et.read_regions(path, **options).values()), repeats)
 
 
-def compare(path: Path, layout: str) -> None:
-    write_counties(path, COUNTIES, layout)
-    every_outbreak = time_every_outbreak(path, REPEATS)
-    read_csv = best_time(lambda: pd.read_csv(path))
-    read_regions = best_time(lambda: et.read_regions(path))
+def compare(name: str, path: Path, target: str, **options: Any) -> float:
+    """Returns the seconds that it takes to build every Outbreak."""
+    rounds = []
+    # Taken in turns, so that a busy spell on the machine slows all three.
+    for _ in range(ROUNDS):
+        theirs = best_time(lambda: pd.read_csv(path), repeats=1)
+        ours = best_time(lambda: et.read_regions(path, **options), repeats=1)
+        rounds.append((theirs, ours, time_every_outbreak(path, repeats=1, **options)))
+    read_csv, read_regions, every_outbreak = np.min(rounds, axis=0)
     show(
-        f"read_regions, {layout}, against read_csv",
+        f"read_regions, {name}, against read_csv",
         f"{read_regions / read_csv:.1f}x",
         f"{read_regions:.2f} s against {read_csv:.2f} s",
     )
-    show("  with every county's Outbreak built", f"{every_outbreak / read_csv:.1f}x")
-
-    write_counties(path, 10 * COUNTIES, layout)
-    at_ten_times = time_every_outbreak(path, REPEATS_AT_TEN_TIMES)
-    show(f"  ten times the counties, {layout}", f"{at_ten_times / every_outbreak:.1f}x")
+    show("  with every region's Outbreak built", f"{every_outbreak / read_csv:.1f}x", target)
+    return float(every_outbreak)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        for layout in ("wide", "long"):
-            compare(Path(folder) / "cases.csv", layout)
+        path = Path(folder) / "cases.csv"
+        write_counties(path, COUNTIES, "long")
+        compare("long", path, f"target at most {TARGET}")
+
+        write_counties(path, COUNTIES, "wide")
+        seconds = compare("wide", path, f"target at most {TARGET}")
+        write_counties(path, 10 * COUNTIES, "wide")
+        show("  ten times the counties", f"{time_every_outbreak(path, repeats=1) / seconds:.1f}x")
+
+    archive = DATA / "seasons" / "flu-2024" / "known.csv.gz"
+    compare("a season's versions", archive, "no target", by="location", cases="value")
 
 
 if __name__ == "__main__":

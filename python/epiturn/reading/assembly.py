@@ -35,7 +35,16 @@ class Reports(NamedTuple):
     def first_day_covered(self) -> int:
         """A first weekly count also covers days before its date. A first running total has no known start."""
         days_covered = 1 if self.cumulative else repairs.rhythm_at_start(self.days)
-        return int(self.days[0] + 1 - days_covered)
+        return int(self.days[0]) + 1 - int(days_covered)
+
+    def by_day(self, first_day: int, last_day: int) -> Floats:
+        """With NaN on the days without a report."""
+        length = last_day + 1 - first_day
+        if len(self.values) == length:
+            return self.values.astype(float)
+        values = np.full(length, np.nan)
+        values[self.days - first_day] = self.values
+        return values
 
 
 @dataclass(frozen=True)
@@ -84,11 +93,12 @@ class Part:
         series = self.selection.series
         values = matrix[series[0]] if len(series) == 1 else sum_of_rows(matrix[series])
         missing = np.isnan(values)
-        if missing.all():
+        missing_count = np.count_nonzero(missing)
+        if missing_count == len(values):
             return None
 
         days = self.panel.days
-        if missing.any():
+        if missing_count > 0:
             days = days[~missing]
             values = values[~missing]
         return Reports(days, values, self.panel.cumulative[measure])
@@ -110,10 +120,16 @@ class Part:
         return np.asarray(self.panel.days[is_flagged.any(axis=0)] - calendar.origin)
 
 
-def assemble_view(parts: list[Part], repair: bool) -> OutbreakView:
-    """The parts' values and archives, with all that the files say of them. The first part is the main file's."""
+def assemble_view(
+    parts: list[Part],
+    history: History,
+    calendar: Calendar,
+    population: float | None,
+    findings: list[Finding],
+    nowcast: bool,
+) -> OutbreakView:
+    """The parts' history and archives, with all that the files say of them. The first part is the main file's."""
     main = parts[0]
-    history, calendar = _assemble_history(parts, repair)
     archives = {}
     for part in parts:
         for measure in history.published:
@@ -124,6 +140,9 @@ def assemble_view(parts: list[Part], repair: bool) -> OutbreakView:
         history,
         calendar,
         region=main.selection.name,
+        population=population,
+        decisions=tuple(dict.fromkeys(findings)),
+        corrects_late_reports=nowcast,
         scale=main.panel.scale,
         archives=archives,
         incomplete=main.incomplete(calendar),
@@ -154,7 +173,7 @@ def without_incomplete_end(view: OutbreakView) -> OutbreakView:
     return dataclasses.replace(view.until(stop), decisions=(*view.decisions, finding))
 
 
-def _assemble_history(parts: list[Part], repair: bool) -> tuple[History, Calendar]:
+def assemble_history(parts: list[Part], repair: bool) -> tuple[History, Calendar]:
     """Every measure of the parts by day, from the first day that any covers."""
     main = parts[0]
     by_measure = _reports_by_measure(parts)
@@ -163,17 +182,13 @@ def _assemble_history(parts: list[Part], repair: bool) -> tuple[History, Calenda
         raise DataError(f"{main.panel.origin} has no finite count for {subject}. Counts are needed.")
 
     first_day = min(reports.first_day_covered() for reports in by_measure.values())
-    last_day = max(reports.days[-1] for reports in by_measure.values())
+    last_day = max(int(reports.days[-1]) for reports in by_measure.values())
     if len(parts) > 1:
         all_days = np.unique(np.concatenate([reports.days for reports in by_measure.values()]))
         require_plausible(all_days, main.panel.dated, main.panel.origin)
-    limits.require_days(main.panel.origin, int(last_day) + 1 - min(int(own.days[0]) for own in by_measure.values()))
-    published = {}
-    for measure in MEASURES:
-        if measure in by_measure:
-            reports = by_measure[measure]
-            published[measure] = np.full(last_day + 1 - first_day, np.nan)
-            published[measure][reports.days - first_day] = reports.values
+    limits.require_days(main.panel.origin, last_day + 1 - min(int(own.days[0]) for own in by_measure.values()))
+    measures = [measure for measure in MEASURES if measure in by_measure]
+    published = {measure: by_measure[measure].by_day(first_day, last_day) for measure in measures}
 
     cumulative = frozenset(measure for measure, reports in by_measure.items() if reports.cumulative)
     from_increments = main.panel.has_true_zeros and not main.panel.linelist

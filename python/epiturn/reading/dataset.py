@@ -8,7 +8,7 @@ from typing import Any
 from epiturn.distributions import shares_reported
 from epiturn.errors import DataError
 from epiturn.names import fold, listing
-from epiturn.reading.assembly import Part, assemble_view, without_incomplete_end
+from epiturn.reading.assembly import Part, assemble_history, assemble_view, without_incomplete_end
 from epiturn.reading.formats import sources
 from epiturn.reading.hierarchy import Hierarchy, Selection
 from epiturn.reading.layouts.detect import to_panel
@@ -64,18 +64,15 @@ class Dataset:
             part.require_no_fault()
             findings += part.findings()
 
-        view = assemble_view(parts, self.options.repair)
-        if "cases" in self.main.panel.values and "cases" not in view.measures:
+        history, calendar = assemble_history(parts, self.options.repair)
+        if "cases" in self.main.panel.values and "cases" not in history.published:
             source = self.main.panel.sources["cases"]
             findings.append(Finding("absent", f"{source!r} is empty here; cases= chooses another column.", "cases"))
         population = self.options.population or self._population(selection.name, parts, findings)
-        view = dataclasses.replace(
-            view,
-            given_delay=self._given_delay(view),
-            corrects_late_reports=self.options.nowcast is not False,
-            population=population,
-            decisions=tuple(dict.fromkeys(findings)),
-        )
+        view = assemble_view(parts, history, calendar, population, findings, self.options.nowcast is not False)
+        given_delay = self._given_delay(view)
+        if given_delay is not None:
+            view = dataclasses.replace(view, given_delay=given_delay)
         return Outbreak(without_incomplete_end(view))
 
     def _given_delay(self, series: OutbreakView) -> GivenDelay | None:

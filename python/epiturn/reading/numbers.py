@@ -11,6 +11,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from epiturn.arrays import Flags, Floats
 from epiturn.errors import DataError
@@ -77,8 +78,8 @@ def _is_percentage(text: str) -> bool:
     return text.endswith("%") and is_number(text.removesuffix("%"))
 
 
-def parse_counts(table: Table, columns: Sequence[int], decimal: str | None) -> list[Floats]:
-    """Each column as floats. The columns are parsed together because they share one decimal mark."""
+def parse_counts(table: Table, columns: Sequence[int], decimal: str | None) -> Floats:
+    """Each column as a row of floats. The columns are parsed together because they share one decimal mark."""
     text_columns = [column for column in columns if not table.is_stored_as_numbers(column)]
     tidied = _tidy_texts(table, text_columns)
     if any(map(_is_percentage, tidied.values())) and hold_percentages(table, columns):
@@ -90,16 +91,16 @@ def parse_counts(table: Table, columns: Sequence[int], decimal: str | None) -> l
         decimal = _find_decimal_mark(table, {*tidied.values(), *_typed_whole_numbers(table, text_columns)})
     value_of_text = {cell: _to_float(text, decimal) for cell, text in tidied.items()}
 
-    counts = []
-    for column in columns:
+    counts = np.empty((len(columns), table.rows))
+    for position, column in enumerate(columns):
         if table.is_stored_as_numbers(column):
-            counts.append(_stored_numbers(table, column))
+            counts[position] = _stored_numbers(table, column)
         else:
-            counts.append(_parsed_cells(table, column, value_of_text))
+            counts[position] = _parsed_cells(table, column, value_of_text)
 
     marked_numbers = [float(mark) for mark in table.missing if _PLAIN_FLOAT.fullmatch(mark)]
     if marked_numbers:
-        return [np.where(np.isin(values, marked_numbers), np.nan, values) for values in counts]
+        counts[np.isin(counts, marked_numbers)] = np.nan
     return counts
 
 
@@ -119,11 +120,11 @@ def are_no_counts(values: Floats) -> Flags:
     return np.asarray((values > limits.MAX_COUNT) | (values < -limits.MAX_COUNT))
 
 
-def _stored_numbers(table: Table, column: int) -> Floats:
+def _stored_numbers(table: Table, column: int) -> ArrayLike:
     values = table.columns[column]
     # Only pandas' own types need `na_value`, which costs a search for missing cells.
     if isinstance(values.dtype, np.dtype):
-        return values.to_numpy(float)
+        return values.to_numpy()
     return values.to_numpy(float, na_value=np.nan)
 
 

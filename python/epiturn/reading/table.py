@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from epiturn.errors import DataError
 from epiturn.names import fold, listing, suggestions
+from epiturn.reading.repetition import LONG_COLUMN, Blocks, factorize, find_blocks
 from epiturn.series.findings import Finding
 
 Indices: TypeAlias = NDArray[np.intp]
@@ -32,19 +33,13 @@ _NAMES_LISTED = 25
 # As much of a cell or a line as a message quotes.
 QUOTED_CHARACTERS = 60
 
-# From this many rows on, the shortcuts for long columns repay their overhead.
-_LONG_COLUMN = 100_000
-# A column is taken to run in blocks if its first cells hold this few different values.
-_CELLS_PROBED = 1000
-_MOST_BLOCKS_IN_PROBE = 100
-
 
 def text_of(cell: object) -> str:
     """A cell as a label: 6.0 from a spreadsheet is '6', and a missing cell is empty."""
     if isinstance(cell, str):
-        # Most cells are plain digits or words, and need none of the slower steps.
-        if cell.isascii() and cell.isalnum():
-            return str(cell)
+        # Most cells are plain digits or words, which need none of the slower steps.
+        if cell.isascii():
+            return str(cell) if cell.isalnum() else " ".join(cell.split())
         visible = cell.replace(_ZERO_WIDTH_SPACE, "").replace(_BYTE_ORDER_MARK, "")
         return unicodedata.normalize("NFC", " ".join(visible.split()))
     # Only NaN and NaT differ from themselves.
@@ -131,6 +126,7 @@ class Table:
         self.names = [text_of(cell) for cell in self.header]
         self.rows = len(self.columns[0]) if self.columns else 0
         self._distinct: dict[int, Distinct] = {}
+        self._blocks: dict[int, Blocks | None] = {}
         self._samples: dict[int, list[Any]] = {}
 
     def place(self, row: int, column: int | None = None) -> str:
@@ -195,9 +191,19 @@ class Table:
     def distinct(self, column: int) -> Distinct:
         """The column's different cells, which are found only once."""
         if column not in self._distinct:
-            codes, cells = _factorize(self.columns[column])
-            self._distinct[column] = Distinct(codes, [*cells.tolist(), None])
+            blocks = self.blocks(column)
+            if blocks is None:
+                codes, cells = factorize(self.columns[column])
+            else:
+                codes, cells = blocks.codes_of_rows(), blocks.cells
+            self._distinct[column] = Distinct(codes, [*cells, None])
         return self._distinct[column]
+
+    def blocks(self, column: int) -> Blocks | None:
+        """The runs of equal cells in a long column of text, if it has long ones. They are found only once."""
+        if column not in self._blocks:
+            self._blocks[column] = find_blocks(self.columns[column])
+        return self._blocks[column]
 
     def sample(self, column: int) -> list[Any]:
         """Some of the column's filled cells, from all along it. They are drawn only once."""
@@ -208,7 +214,7 @@ class Table:
     def _draw_sample(self, column: int) -> list[Any]:
         values = self.columns[column]
         stride = max(1, len(values) // _SAMPLE_SIZE)
-        if len(values) > _LONG_COLUMN:
+        if len(values) > LONG_COLUMN:
             # Slicing a long column of Arrow text with a stride costs more than fetching a few cells singly.
             cells = [values.iat[row] for row in range(0, len(values), stride)]
         else:
@@ -219,33 +225,3 @@ class Table:
             return filled
         # The strides may have missed every cell of a sparse column.
         return values.dropna().iloc[:_SAMPLE_SIZE].tolist()
-
-
-def _factorize(values: pd.Series) -> tuple[Indices, Any]:
-    """As `pandas.factorize`, by the quickest way for this column."""
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        return values.cat.codes.to_numpy().astype(np.intp), values.cat.categories
-    try:
-        if _runs_in_blocks(values):
-            return _factorize_blocks(values)
-        return pd.factorize(values)
-    except TypeError:
-        # The cells of a JSON file can be lists, which cannot be hashed.
-        return pd.factorize(values.map(str))
-
-
-def _runs_in_blocks(values: pd.Series) -> bool:
-    """Whether this is a long column of text that repeats each value for many rows on end, as one of regions does."""
-    if len(values) < _LONG_COLUMN or not isinstance(values.dtype, pd.StringDtype):
-        return False
-    return values.iloc[:_CELLS_PROBED].nunique() <= _MOST_BLOCKS_IN_PROBE
-
-
-def _factorize_blocks(values: pd.Series) -> tuple[Indices, Any]:
-    """Comparing neighbours is cheaper than hashing, so only the first cell of each block is hashed."""
-    cells: Any = values.array
-    differs_from_previous = pd.Series(cells[1:] != cells[:-1]).to_numpy(bool, na_value=True)
-    block_starts = np.flatnonzero(np.append(True, differs_from_previous))
-    block_lengths = np.diff(block_starts, append=len(values))
-    block_codes, distinct = pd.factorize(values.iloc[block_starts])
-    return np.repeat(block_codes, block_lengths), distinct

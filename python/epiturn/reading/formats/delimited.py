@@ -21,7 +21,7 @@ from epiturn.reading import vocabulary
 from epiturn.reading.formats import blank_space
 from epiturn.reading.formats.encodings import END_OF_FILE, NUL
 from epiturn.reading.formats.frames import fit_header, numbered_header
-from epiturn.reading.formats.separators import find_separator, split_rows
+from epiturn.reading.formats.separators import find_separator, may_have_leading_spaces, split_rows
 from epiturn.reading.header import find_header, titles_above
 from epiturn.reading.options import ReadOptions
 from epiturn.reading.table import QUOTED_CHARACTERS, Table
@@ -71,7 +71,9 @@ def can_read_in_place(path: Path) -> bool:
             while chunk:
                 if NUL in chunk or END_OF_FILE in chunk:
                     return False
-                decoder.decode(chunk)
+                ends_mid_character = bool(decoder.getstate()[0])
+                if ends_mid_character or not chunk.isascii():
+                    decoder.decode(chunk)
                 chunk = file.read(_SAMPLE_BYTES)
             decoder.decode(b"", final=True)
         except UnicodeDecodeError:
@@ -218,6 +220,9 @@ def _has_digits_only_cell(rows: list[list[str]], column: int) -> bool:
 
 
 def _parse(source: bytes | Path, layout: _Layout, width: int, text_columns: Sequence[int]) -> list[pd.Series]:
+    # Skipping spaces slows pandas by half on a long table, which is more than it costs to look for them.
+    with _open(source) as file:
+        skips_spaces = width >= _WIDE_TABLE or may_have_leading_spaces(file, layout.separator)
     with warnings.catch_warnings(), _open(source) as file:
         # A column of mixed types is expected, and is interpreted later.
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
@@ -233,7 +238,7 @@ def _parse(source: bytes | Path, layout: _Layout, width: int, text_columns: Sequ
             na_values=[""],
             # Blank lines are kept, so that messages give true line numbers.
             skip_blank_lines=False,
-            skipinitialspace=True,
+            skipinitialspace=skips_spaces,
             compression=None,
             decimal=_NO_DECIMAL_MARK,
         )

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
 import itertools
 import re
 from collections import Counter
+from typing import BinaryIO
+
+import numpy as np
 
 from epiturn.reading.header import HEADER_SEARCH_ROWS
 
@@ -18,6 +22,8 @@ _DECLARATION = re.compile(r'"?sep=(.)')
 _SPACE_SEPARATED_LINE = re.compile(r"^[^,\n]*\S +\d+\s*$", re.MULTILINE)
 # A separator must split one row in this many. The others may be titles and notes.
 _ROWS_PER_SPLIT_ROW = 3
+# Few enough at a time to stay in the processor's cache.
+_SCANNED_BYTES = 96 * 1024
 
 
 def split_rows(sample: str, separator: str) -> list[list[str]]:
@@ -25,6 +31,23 @@ def split_rows(sample: str, separator: str) -> list[list[str]]:
     lines = io.StringIO(sample, newline="")
     rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     return list(itertools.islice(rows, HEADER_SEARCH_ROWS))
+
+
+def may_have_leading_spaces(file: BinaryIO, separator: str) -> bool:
+    """False only if no cell starts with a space."""
+    if separator not in ("\t", ","):
+        return True
+    # A byte order mark may stand between the start of the text and a first space.
+    if file.read(len(codecs.BOM_UTF8)) != codecs.BOM_UTF8:
+        file.seek(0)
+    last_byte = b"\n"
+    while chunk := file.read(_SCANNED_BYTES):
+        text = np.frombuffer(last_byte + chunk, np.uint8)
+        # Tabs and line ends come before the comma, and letters and digits after it.
+        if ((text[1:] == ord(" ")) & (text[:-1] <= ord(","))).any():
+            return True
+        last_byte = chunk[-1:]
+    return False
 
 
 def find_separator(sample: str) -> str:
@@ -44,6 +67,8 @@ def find_separator(sample: str) -> str:
 
 def _score(sample: str, separator: str) -> int:
     """Higher the more rows the separator splits, and the more of them into the same number of cells."""
+    if separator not in sample:
+        return 0
     try:
         rows = [row for row in split_rows(sample, separator) if any(cell.strip() for cell in row)]
     except csv.Error:

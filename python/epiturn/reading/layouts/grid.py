@@ -19,8 +19,9 @@ from epiturn.reading.accumulation import Matrix
 from epiturn.reading.layouts.releases import Releases
 from epiturn.reading.layouts.timeline import Timeline
 from epiturn.reading.panel import Level, require_size
+from epiturn.reading.repetition import STRETCH, Blocks
 from epiturn.reading.revisions import Revisions
-from epiturn.reading.table import Indices, Table, label_key, text_of
+from epiturn.reading.table import Distinct, Indices, Table, label_key, text_of
 
 # Some of a table's rows. All of them are given as a slice, since that takes them without a copy.
 Rows: TypeAlias = Indices | slice
@@ -76,21 +77,29 @@ class Grid:
         self.series_count = int(self.series.max()) + 1
         require_size(table.origin, self.series_count, len(self.days))
 
-        self.cells = self.series * len(self.days)
-        self.cells += day_of_row
+        self.cells = day_of_row
+        for first in range(0, len(self.cells), STRETCH):
+            self.cells[first : first + STRETCH] += self.series[first : first + STRETCH] * len(self.days)
         self.slots = self.cells
         self.slot_count = self.size
         if releases is not None:
             self._split_cells(releases.days[self.rows].astype(np.intp))
+        self._is_in_order = bool((self.slots[1:] > self.slots[:-1]).all())
+        self.has_repeats = not self._is_in_order and self._count_filled_slots() < len(self.slots)
+
+    def _count_filled_slots(self) -> int:
         is_filled = np.zeros(self.slot_count, dtype=bool)
         is_filled[self.slots] = True
-        self.has_repeats = np.count_nonzero(is_filled) < len(self.slots)
+        return int(np.count_nonzero(is_filled))
 
     def _split_cells(self, known_on: Indices) -> None:
         """Numbers the slots in order of cell, and within each in the order of becoming known."""
         first_release = int(known_on.min())
         span = int(known_on.max()) + 1 - first_release
-        self.slots, keys = _renumber(self.cells * span + known_on - first_release, self.size * span)
+        keys = self.cells * span
+        keys += known_on
+        keys -= first_release
+        self.slots, keys = _renumber(keys, self.size * span)
         self.slot_count = len(keys)
         self._cell_of_slot, offsets = np.divmod(keys, span)
         self._release_of_slot = offsets.astype(np.int64) + first_release
@@ -121,8 +130,13 @@ class Grid:
         return self.to_matrix(self.by_slot(column, repeats))
 
     def by_slot(self, column: Floats, repeats: str | None = None) -> Floats:
-        """The value of each slot. One with several takes the last, or adds increments, unless `repeats` differs."""
+        """The value of each slot. One with several takes the last, or adds increments, unless `repeats` differs.
+
+        The result may share the column's memory.
+        """
         values = column[self.rows]
+        if self._is_in_order and len(values) == self.slot_count:
+            return np.asarray(values, dtype=float)
         slots = self.slots
         missing = np.isnan(values)
         if missing.any():
@@ -160,15 +174,34 @@ class Grid:
 
 def identify_series(table: Table, label_columns: Sequence[int], rows: Rows) -> tuple[Indices, list[Level]]:
     """The series that each of the rows belongs to, and every series' labels. Blank columns give no level."""
-    series_of_row = np.zeros(table.rows, dtype=np.intp)[rows]
+    if not label_columns:
+        return np.zeros(table.rows, dtype=np.intp)[rows], []
+    blocks = [own for own in map(table.blocks, label_columns) if own is not None]
+    if rows is ALL_ROWS and len(blocks) == len(label_columns):
+        return _identify_blocks(table, label_columns, blocks)
+    columns = [table.distinct(column) for column in label_columns]
+    return _identify(table, label_columns, [Distinct(codes[rows], cells) for codes, cells in columns])
+
+
+def _identify_blocks(table: Table, label_columns: Sequence[int], blocks: list[Blocks]) -> tuple[Indices, list[Level]]:
+    """For all the rows, of which one can stand for each run in which no label changes."""
+    stops = np.unique(np.concatenate([own.stops for own in blocks]))
+    columns = [Distinct(own.codes[np.searchsorted(own.stops, stops)], [*own.cells, None]) for own in blocks]
+    series_of_run, levels = _identify(table, label_columns, columns)
+    return np.repeat(series_of_run, np.diff(stops, prepend=0)), levels
+
+
+def _identify(table: Table, label_columns: Sequence[int], columns: list[Distinct]) -> tuple[Indices, list[Level]]:
+    """`columns` are the label columns' cells in the rows concerned. There is at least one."""
+    series_of_row = np.zeros(len(columns[0].codes), dtype=np.intp)
     series_count = 1
     # For each column so far: its different labels, and which of them each series has.
     labels_of_columns: list[list[str]] = []
     choices_of_columns: list[Indices] = []
 
     # Each column splits the series so far. The pair (series, label) becomes one key, as two digits make a number.
-    for column in label_columns:
-        labels, label_of_row = _merged_labels(table, column, rows)
+    for distinct in columns:
+        labels, label_of_row = _merged_labels(distinct)
         series_of_row *= len(labels)
         series_of_row += label_of_row
         series_of_row, keys = _renumber(series_of_row, series_count * len(labels))
@@ -189,17 +222,17 @@ def identify_series(table: Table, label_columns: Sequence[int], rows: Rows) -> t
     return series_of_row, levels
 
 
-def _merged_labels(table: Table, column: int, rows: Rows) -> tuple[list[str], Indices]:
+def _merged_labels(column: Distinct) -> tuple[list[str], Indices]:
     """A column's different labels, and each row's index into them.
 
     Spellings that differ only in case, spaces or Unicode form are one label, which is spelt as it first was.
     """
-    codes, cells = table.distinct(column)
+    codes, cells = column
     texts = [text_of(cell) for cell in cells]
     caseless = np.array([label_key(text) for text in texts], dtype=object)
     label_of_cell, _ = pd.factorize(caseless)
     _, first_cells = np.unique(label_of_cell, return_index=True)
-    return [texts[cell] for cell in first_cells], label_of_cell[codes[rows]]
+    return [texts[cell] for cell in first_cells.tolist()], label_of_cell[codes]
 
 
 def _renumber(keys: Indices, bound: int) -> tuple[Indices, Indices]:

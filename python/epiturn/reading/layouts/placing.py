@@ -57,7 +57,7 @@ class Placer:
         unreported = rows_without_report(self.grid.table)
         if unreported is not None:
             # On a day without a report, a zero only fills the cell.
-            counts = [np.where(unreported & (values == 0), np.nan, values) for values in counts]
+            counts[unreported & (counts == 0)] = np.nan
         return dict(zip(columns, counts, strict=True))
 
     def looks_cumulative(self, column: int) -> bool | None:

@@ -59,7 +59,7 @@ def read_wide(table: Table, date_columns: list[int], options: ReadOptions, named
         levels=levels,
         days=days,
         dated=True,
-        values={measure: np.full((series.max() + 1, len(days)), np.nan)},
+        values={measure: np.empty((series.max() + 1, len(days)))},
         sources={measure: table.origin},
         findings=table.findings,
     )
@@ -111,7 +111,7 @@ def _in_order_of_days(date_columns: list[int], days: Floats) -> tuple[list[int],
 
 def _parse_rows(table: Table, columns: list[int], options: ReadOptions) -> tuple[Matrix, Flags]:
     """The counts by row of the table, and which rows have any. The others are blank, or are footnotes."""
-    counts = np.array(parse_counts(table, columns, options.decimal)).T
+    counts = parse_counts(table, columns, options.decimal).T
     has_count = np.asarray(np.isfinite(counts).any(axis=1))
     if not has_count.any():
         raise DataError(f"{table.origin} has dates across the top but no counts under them.")
