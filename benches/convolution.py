@@ -1,4 +1,4 @@
-"""Replicates of the US fit, against numba under SciPy; threads; and the distance from the arithmetic peak."""
+"""Replicates of the US fit, against numba under SciPy and against an expert's numba; and two threads against one."""
 
 from __future__ import annotations
 
@@ -7,13 +7,16 @@ from functools import partial
 
 import epiturn as et
 import numba
+import numba_convolution
+import numba_convolution_unrolled
 import numpy as np
 from common import DATA, best_time, show
 from epiturn import _core
 from epiturn.arrays import Floats
 from epiturn.models.noise import Dispersion, noise_for
-from epiturn.models.setup import parameters_of
+from epiturn.models.setup import LOSS, parameters_of
 from epiturn.views import view_of
+from races import cpu_times
 from scipy.optimize import least_squares
 
 # The paper's values of t0.
@@ -21,24 +24,18 @@ GRID = range(1, 22)
 SEED = 0
 # Each side gets enough replicates to be timed well.
 OUR_REPLICATES = 10_000
-THEIR_REPLICATES = 40
+EXPERT_REPLICATES = 400
+SCIPY_REPLICATES = 8
 THREADED_REPLICATES = 50_000
-# The two must reach the same optimum for their times to compare.
+# All must reach the same optimum for their times to compare.
 LARGEST_GAP = 1e-6
-
-# The core fits this many replicates at once, one in each lane of a vector.
-LANES = 4
-# Floating-point operations in one lane, counting a fused multiply-add as two: the recursion with its four
-# derivatives on every day, and the loss with the normal equations on every observed day.
-OPERATIONS_PER_DAY = 65
-OPERATIONS_PER_REPORT = 38
-# A product of matrices this large runs at the processor's practical peak.
-MATRIX_SIZE = 1500
+TARGET_AGAINST_EXPERT = 20
+TARGET_FOR_TWO_THREADS = 1.8
 
 
 @numba.njit(fastmath=True)
 def residuals(coefficients: Floats, basis: Floats, survival: Floats, t0: int, roots: Floats) -> Floats:
-    """The baseline's model: the square roots of the counts, less those of the expected cases."""
+    """SciPy's model: the square roots of the counts, less those of the expected cases."""
     days = len(roots)
     lags = len(survival) - 1
     differences = np.empty(days)
@@ -62,7 +59,7 @@ def residuals(coefficients: Floats, basis: Floats, survival: Floats, t0: int, ro
 
 
 def starts_of(fit: et.Fit) -> Floats:
-    """The fitted coefficients for each t0, from which both sides start."""
+    """The fitted coefficients for each t0, from which every side starts."""
     return parameters_of(view_of(fit).variants).copy()
 
 
@@ -72,7 +69,7 @@ def noise_of(fit: et.Fit) -> _core.Noise:
     return noise_for(view.setup, view.setup.fitted(view.best), Dispersion(), "permutation", None).build()
 
 
-def baseline_losses(replicates: Floats, starts: Floats, basis: Floats, survival: Floats) -> list[float]:
+def scipy_losses(replicates: Floats, starts: Floats, basis: Floats, survival: Floats) -> list[float]:
     """The least loss of each replicate over the grid."""
     best_losses = []
     for counts in replicates:
@@ -86,31 +83,71 @@ def baseline_losses(replicates: Floats, starts: Floats, basis: Floats, survival:
     return best_losses
 
 
-def compare_with_baseline(fit: et.Fit) -> float:
-    """Shows each instruction set. Leaves the best one in force, and returns its seconds for a replicate."""
+def our_losses(fit: et.Fit, count: int, path: str) -> Floats:
+    os.environ["EPITURN_SIMD"] = path
+    try:
+        return fit.resample(count, method="permutation", seed=SEED, threads=1).loss.to_numpy()
+    finally:
+        del os.environ["EPITURN_SIMD"]
+
+
+def exhaustive_losses(fit: et.Fit, count: int) -> Floats:
+    """By the core, made to fit every t0."""
+    problem = view_of(fit).setup.problem().build()
+    fits, _ = problem.replicate(noise_of(fit), starts_of(fit), SEED, 0, count, threads=1, exhaustive=True)
+    return fits[:, LOSS]
+
+
+def compare_with_baselines(fit: et.Fit) -> None:
     setup = view_of(fit).setup
     days = len(fit.outbreak)
-    replicates = noise_of(fit).draw([days], SEED, THEIR_REPLICATES)
+    replicates = noise_of(fit).draw([days], SEED, OUR_REPLICATES)
+    starts = starts_of(fit)
     basis = setup.rate.basis(np.arange(days + 1.0))
-    baseline = partial(baseline_losses, replicates, starts_of(fit), basis, setup.survival)
-
-    gap = np.abs(fit.resample(THEIR_REPLICATES, method="permutation", seed=SEED).loss / baseline() - 1).max()
-    assert gap < LARGEST_GAP, f"the two disagree on the loss by {gap:g}"
-    theirs = best_time(baseline, repeats=8) / THEIR_REPLICATES
-
+    detected = -np.diff(setup.survival)
     # The core lists the best first.
-    for path in reversed(_core.simd_paths()):
-        os.environ["EPITURN_SIMD"] = path
-        ours = (
-            best_time(partial(fit.resample, OUR_REPLICATES, method="permutation", threads=1), repeats=15)
-            / OUR_REPLICATES
-        )
-        show(
-            f"convolution replicates, one thread, {path}",
-            f"{theirs / ours:.0f}x",
-            f"{ours * 1e6:.1f} us against {theirs * 1e3:.1f} ms; losses within {gap:.0e}",
-        )
-    return ours
+    best_path, *other_paths = _core.simd_paths()
+
+    def expert(count: int) -> Floats:
+        return numba_convolution.least_losses(replicates[:count], starts, basis, setup.survival)
+
+    def unrolled(count: int) -> Floats:
+        return numba_convolution_unrolled.least_losses(replicates[:count], starts, basis, detected)
+
+    def scipy(count: int) -> Floats:
+        return np.array(scipy_losses(replicates[:count], starts, basis, setup.survival))
+
+    ours = our_losses(fit, OUR_REPLICATES, best_path)
+    others = [
+        exhaustive_losses(fit, OUR_REPLICATES),
+        unrolled(OUR_REPLICATES),
+        expert(EXPERT_REPLICATES),
+        scipy(SCIPY_REPLICATES),
+    ]
+    gap = max(np.abs(ours[: len(losses)] / losses - 1).max() for losses in others)
+    assert gap < LARGEST_GAP, f"the sides disagree on the loss by {gap:g}"
+
+    seconds = cpu_times(
+        {
+            "scipy": (scipy, SCIPY_REPLICATES),
+            "expert": (expert, EXPERT_REPLICATES),
+            "unrolled": (unrolled, EXPERT_REPLICATES),
+            "exhaustive": (partial(exhaustive_losses, fit), OUR_REPLICATES // 5),
+            **{path: (partial(our_losses, fit, path=path), OUR_REPLICATES) for path in _core.simd_paths()},
+        }
+    )
+
+    def show_ratio(name: str, baseline: str, side: str, remark: str = "") -> None:
+        times = f"{seconds[side] * 1e6:.1f} us against {seconds[baseline] * 1e6:,.0f} us"
+        show(name, f"{seconds[baseline] / seconds[side]:,.1f}x", times + remark)
+
+    show_ratio("convolution replicates, against SciPy", "scipy", best_path, f"; all losses within {gap:.0e}")
+    target = f"; target at least {TARGET_AGAINST_EXPERT}"
+    show_ratio("  against an expert's numba, for any model", "expert", best_path, target)
+    show_ratio("    if we fit every t0", "expert", "exhaustive")
+    for path in other_paths:
+        show_ratio(f"    on our {path} path", "expert", path)
+    show_ratio("  against an expert's numba, for this model alone", "unrolled", best_path, target)
 
 
 def compare_threads(fit: et.Fit) -> None:
@@ -120,35 +157,18 @@ def compare_threads(fit: et.Fit) -> None:
     for _ in range(10):
         one_thread.append(best_time(partial(fit.resample, THREADED_REPLICATES, threads=1), repeats=1))
         two_threads.append(best_time(partial(fit.resample, THREADED_REPLICATES, threads=2), repeats=1))
-    show("two threads against one", f"{min(one_thread) / min(two_threads):.2f}x")
-
-
-def compare_with_peak(fit: et.Fit, seconds_per_replicate: float) -> None:
-    problem = view_of(fit).setup.problem().build()
-    _, vector_evaluations = problem.replicate(noise_of(fit), starts_of(fit), SEED, 0, OUR_REPLICATES, threads=1)
-    evaluations_per_replicate = LANES * vector_evaluations / OUR_REPLICATES
-
-    reports = len(fit.outbreak)
-    mean_days = reports + np.mean(GRID) - 1
-    operations_per_evaluation = OPERATIONS_PER_DAY * mean_days + OPERATIONS_PER_REPORT * reports
-    gigaflops = evaluations_per_replicate * operations_per_evaluation / seconds_per_replicate / 1e9
-
-    matrix = np.ones((MATRIX_SIZE, MATRIX_SIZE))
-    peak_gigaflops = 2 * MATRIX_SIZE**3 / best_time(lambda: matrix @ matrix) / 1e9
     show(
-        "share of one core's matrix-product rate",
-        f"{gigaflops / peak_gigaflops:.0%}",
-        f"{gigaflops:.1f} of {peak_gigaflops:.1f} GFLOP/s; "
-        f"{evaluations_per_replicate / len(GRID):.1f} evaluations for each t0",
+        "two threads against one",
+        f"{min(one_thread) / min(two_threads):.2f}x",
+        f"target at least {TARGET_FOR_TWO_THREADS}",
     )
 
 
 def main() -> None:
     outbreak = et.read(DATA / "us" / "us_2020_worldometers.csv", repair=False)
     fit = et.ConvolutionModel(knots=["2020-03-13", "2020-03-27"], t0=GRID).fit(outbreak)
-    seconds_per_replicate = compare_with_baseline(fit)
+    compare_with_baselines(fit)
     compare_threads(fit)
-    compare_with_peak(fit, seconds_per_replicate)
 
 
 if __name__ == "__main__":

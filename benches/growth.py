@@ -1,37 +1,38 @@
-"""Growth-model refits, against a vectorised NumPy likelihood under SciPy's fastest optimiser; and cost by regions."""
+"""Growth-model refits, against NumPy under SciPy and against an expert's numba; and the cost by regions."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
 from functools import partial
 
 import epiturn as et
+import numba_growth
 import numpy as np
 import pandas as pd
 from common import DATA, best_time, show
 from epiturn import _core
 from epiturn.arrays import Floats
 from epiturn.views import view_of
+from races import cpu_times
 from scipy.optimize import minimize
 from scipy.special import xlogy
 
 OPTIMISERS = ("BFGS", "L-BFGS-B", "SLSQP", "TNC", "CG", "Newton-CG")
 # From the loosest to the tightest.
 TOLERANCES = 10.0 ** np.arange(0, -13, -1)
-# The two must reach the same deviance for their times to compare.
+# All must reach the same deviance for their times to compare.
 LARGEST_GAP = 1e-4
-THEIR_REPLICATES = 40
+SCIPY_REPLICATES = 10
 SEED = 0
 
-# The baseline's parameters are each region's log gamma(1), then eta, then log beta.
+# The baselines' parameters are each region's log gamma(1), then eta, then log beta.
 LOG_GAMMAS = slice(None, -2)
 ETA = -2
 LOG_BETA = -1
 
 
 def deviance(parameters: Floats, counts: Floats, m: int, covariate: Floats) -> tuple[float, Floats]:
-    """The baseline's loss with its exact gradient. `counts` is by region and day, and `m` the infectious period."""
+    """SciPy's loss with its exact gradient. `counts` is by region and day, and `m` the infectious period."""
     regions, days = counts.shape
     t = np.arange(days)
     eta = parameters[ETA]
@@ -60,46 +61,76 @@ def deviance(parameters: Floats, counts: Floats, m: int, covariate: Floats) -> t
     return 2 * half_deviance, 2 * gradient
 
 
-def baseline_for(fit: et.Fit, covariate: Floats) -> Callable[[str, float], Floats]:
-    """A function of an optimiser and a tolerance, which refits the same Poisson replicates as `fit.resample`."""
-    view = view_of(fit)
-    setup = view.setup
-    log_gammas = np.log(fit.params.filter(like="gamma1"))
-    log_scale = np.log(fit.params.filter(regex="alpha|beta"))
-    start = np.concatenate([log_gammas, [fit.params["a0"]], log_scale])
+class Race:
+    """The sides that refit the same Poisson replicates. Each gives the deviances of the first `count`."""
 
-    poisson = _core.count_noise(setup.fitted(view.best), scale=0.0, power=1.0)
-    drawn = poisson.draw([len(counts) for counts in setup.series], SEED, THEIR_REPLICATES)
-    replicates = drawn.reshape(THEIR_REPLICATES, setup.regions, -1)
+    def __init__(self, fit: et.Fit, covariate: Floats, count: int) -> None:
+        view = view_of(fit)
+        self.fit = fit
+        self.covariate = covariate
+        self.m = view.setup.infectious_days
+        log_gammas = np.log(fit.params.filter(like="gamma1"))
+        log_scale = np.log(fit.params.filter(regex="alpha|beta"))
+        self.start = np.concatenate([log_gammas, [fit.params["a0"]], log_scale])
+        self.noise = _core.count_noise(view.setup.fitted(view.best), scale=0.0, power=1.0)
+        self.lengths = [len(counts) for counts in view.setup.series]
+        self.replicates = self.draw(count).reshape(count, len(self.lengths), -1)
 
-    def refit(optimiser: str, tolerance: float) -> Floats:
+    def draw(self, count: int) -> Floats:
+        return self.noise.draw(self.lengths, SEED, count)
+
+    def ours(self, count: int) -> Floats:
+        return self.fit.resample(count, method="poisson", seed=SEED, threads=1).loss.to_numpy()
+
+    def expert(self, count: int) -> Floats:
+        return numba_growth.least_deviances(self.replicates[:count], self.start, self.m, self.covariate.ravel())
+
+    def scipy(self, optimiser: str, tolerance: float, count: int) -> Floats:
         deviances = []
-        for counts in replicates:
-            arguments = (counts, setup.infectious_days, covariate)
-            deviances.append(minimize(deviance, start, arguments, jac=True, method=optimiser, tol=tolerance).fun)
+        for counts in self.replicates[:count]:
+            arguments = (counts, self.m, self.covariate)
+            deviances.append(minimize(deviance, self.start, arguments, jac=True, method=optimiser, tol=tolerance).fun)
         return np.array(deviances)
 
-    return refit
 
-
-def compare(name: str, fit: et.Fit, covariate: Floats, our_replicates: int) -> None:
-    baseline = baseline_for(fit, covariate)
-    our_deviances = fit.resample(THEIR_REPLICATES, method="poisson", seed=SEED).loss.to_numpy()
+def fastest_in_scipy(race: Race) -> tuple[str, float]:
+    """An optimiser, and the loosest tolerance at which it reaches our likelihood."""
+    ours = race.ours(SCIPY_REPLICATES)
     seconds = {}
     for optimiser in OPTIMISERS:
-        # Each optimiser gets the loosest tolerance at which it reaches the same likelihood.
         for tolerance in TOLERANCES:
-            if np.abs(baseline(optimiser, tolerance) - our_deviances).max() < LARGEST_GAP:
-                seconds[optimiser] = best_time(partial(baseline, optimiser, tolerance), repeats=3) / THEIR_REPLICATES
+            refit = partial(race.scipy, optimiser, tolerance)
+            # Most tolerances already fail on the first replicate.
+            if all(np.abs(refit(count) - ours[:count]).max() < LARGEST_GAP for count in (1, SCIPY_REPLICATES)):
+                seconds[optimiser, tolerance] = best_time(partial(refit, SCIPY_REPLICATES), repeats=2)
                 break
-    fastest = min(seconds, key=lambda optimiser: seconds[optimiser])
-    theirs = seconds[fastest]
+    return min(seconds, key=lambda setting: seconds[setting])
 
-    ours = best_time(partial(fit.resample, our_replicates, method="poisson", threads=1)) / our_replicates
+
+def compare(name: str, fit: et.Fit, covariate: Floats, count: int) -> None:
+    race = Race(fit, covariate, count)
+    gap = np.abs(race.expert(count) - race.ours(count)).max()
+    assert gap < LARGEST_GAP, f"the expert's deviances differ by {gap:g}"
+    optimiser, tolerance = fastest_in_scipy(race)
+    seconds = cpu_times(
+        {
+            "scipy": (partial(race.scipy, optimiser, tolerance), SCIPY_REPLICATES),
+            "expert": (race.expert, count),
+            "ours": (race.ours, count),
+            "draw": (race.draw, count),
+        }
+    )
+    ours = seconds["ours"]
     show(
-        f"growth refits, one thread, {name}",
-        f"{theirs / ours:.0f}x",
-        f"{ours * 1e6:.1f} us against {theirs * 1e3:.2f} ms ({fastest}); deviances within 1e-4",
+        f"growth refits, {name}, against SciPy",
+        f"{seconds['scipy'] / ours:,.0f}x",
+        f"{ours * 1e6:.1f} us against {seconds['scipy'] * 1e3:.2f} ms ({optimiser})",
+    )
+    show(
+        "  against an expert's numba",
+        f"{seconds['expert'] / ours:.1f}x",
+        f"against {seconds['expert'] * 1e6:.1f} us, which leaves out the {seconds['draw'] * 1e6:.1f} us "
+        "that we take to draw the counts; no target",
     )
 
 
@@ -107,13 +138,13 @@ def compare_on_real_data() -> None:
     regions = et.read_regions(DATA / "jhu", repair=False)
     spain = regions["Spain"].between("2020-02-26", "2020-04-09")
     fit = et.GrowthModel(infectious_days=9, knots=[]).fit(spain)
-    compare("one region", fit, covariate=np.ones((1, 1)), our_replicates=200_000)
+    compare("one region", fit, covariate=np.ones((1, 1)), count=50_000)
 
     travellers = pd.read_csv(DATA / "china" / "tian2020_wuhan_travellers_by_province.csv", index_col=0)
     travellers = travellers.drop(["Hubei", "Tibet", "Qinghai"])[["travellers_from_wuhan"]]
     provinces = {name: regions[name].between("2020-01-23", "2020-02-13") for name in travellers.index}
     fit = et.GrowthModel(infectious_days=6, knots=[]).fit(provinces, travellers)
-    compare("28 regions", fit, covariate=travellers.to_numpy(float), our_replicates=20_000)
+    compare("28 regions", fit, covariate=travellers.to_numpy(float), count=5000)
 
 
 def seconds_for_joint_fit(region_count: int) -> float:

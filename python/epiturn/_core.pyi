@@ -52,7 +52,16 @@ class Problem:
     def evaluate(self, observed: _Floats, variant: int, parameters: _Floats) -> tuple[float, list[float]]: ...
     def fit(self, observed: _Floats, starts: _Floats) -> _Floats: ...
     def replicate(
-        self, noise: Noise, starts: _Floats, seed: int, first: int, count: int, threads: int, progress: _Progress = None
+        self,
+        noise: Noise,
+        starts: _Floats,
+        seed: int,
+        first: int,
+        count: int,
+        threads: int,
+        progress: _Progress = None,
+        *,
+        exhaustive: bool = False,
     ) -> tuple[_Floats, int]: ...
 
 @final

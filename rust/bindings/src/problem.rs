@@ -41,7 +41,7 @@ impl Problem {
         output(py, supervise(py, 1, None, |control| self.0.fit(path, &observed, &starts, control))?)
     }
 
-    #[pyo3(signature = (noise, starts, seed, first, count, threads, progress=None))]
+    #[pyo3(signature = (noise, starts, seed, first, count, threads, progress=None, *, exhaustive=false))]
     #[allow(clippy::too_many_arguments)]
     fn replicate<'py>(
         &self,
@@ -53,9 +53,10 @@ impl Problem {
         count: usize,
         threads: usize,
         progress: Option<Py<PyAny>>,
+        exhaustive: bool,
     ) -> PyResult<(Output<'py>, usize)> {
         let (path, starts) = checked(|| Ok((path()?, matrix(&starts)?)))?;
-        let job = Job { noise: &noise.0, starts: &starts, seed, first, count };
+        let job = Job { noise: &noise.0, starts: &starts, seed, first, count, exhaustive };
         let (fits, evaluations) = supervise(py, threads, progress, |control| self.0.replicate(path, job, control))?;
         Ok((output(py, fits)?, evaluations))
     }

@@ -12,6 +12,22 @@ pub fn splat<S: Simd>(simd: S, value: f64) -> Lanes<S> {
     Lanes::splat(simd, value)
 }
 
+/// Copies one lane out of each vector.
+#[inline(always)]
+pub fn copy_lane<S: Simd>(from: &[Lanes<S>], lane: usize, to: &mut [f64]) {
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = from[lane];
+    }
+}
+
+/// Sets one lane of each vector.
+#[inline(always)]
+pub fn fill_lane<S: Simd>(to: &mut [Lanes<S>], lane: usize, from: &[f64]) {
+    for (to, from) in to.iter_mut().zip(from) {
+        to[lane] = *from;
+    }
+}
+
 /// Work that is compiled once for each instruction set.
 pub trait Vectorised {
     type Output;

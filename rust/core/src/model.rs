@@ -44,6 +44,13 @@ pub struct Sample<S: Simd> {
     pub weights: Vec<Lanes<S>>,
 }
 
+/// What a least-squares model compares with its prepared observations, near some parameters.
+pub struct Tangent {
+    pub fitted: Vec<f64>,
+    /// By parameter, then by observation.
+    pub derivatives: Vec<Vec<f64>>,
+}
+
 pub trait Model: Send + Sync {
     type Scratch<S: Simd>;
 
@@ -52,9 +59,24 @@ pub trait Model: Send + Sync {
     /// The number of observations in each series.
     fn series(&self) -> Vec<usize>;
 
-    /// How many discrete alternatives (values of t0, say) are each fitted in full.
+    /// How many discrete alternatives (values of t0, say) compete for the least loss.
     fn variants(&self) -> usize {
         1
+    }
+
+    /// Each variant's place on a scale along which the fit changes gradually, if there is one.
+    fn positions(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// With `positions`, lets a refit leave out variants that cannot win. The loss must be a plain sum of squares.
+    fn tangent(&self, _variant: usize, _parameters: &[f64]) -> Option<Tangent> {
+        None
+    }
+
+    /// Whether the loss has no kink near these parameters. Kinks make local minima.
+    fn is_smooth_near(&self, _parameters: &[f64]) -> bool {
+        true
     }
 
     fn bounds(&self, _parameter: usize) -> (f64, f64) {

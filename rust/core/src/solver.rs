@@ -33,6 +33,13 @@ pub struct Solution<S: Simd> {
     pub converged: mask64x4<S>,
 }
 
+/// The loss where a Gauss-Newton step starts, and the fall that it promises.
+#[derive(Clone, Copy)]
+pub struct Step<T> {
+    pub loss: T,
+    pub promised: T,
+}
+
 /// All the memory a fit needs, so that fitting allocates none.
 pub struct Solver<'a, S: Simd, M: Model> {
     simd: S,
@@ -43,7 +50,8 @@ pub struct Solver<'a, S: Simd, M: Model> {
     columns: Vec<usize>,
     equations: Vec<Lanes<S>>,
     spare: Vec<Lanes<S>>,
-    trial: Vec<Lanes<S>>,
+    /// Where the last step proposed ends.
+    pub trial: Vec<Lanes<S>>,
     pub sample: Sample<S>,
     pub parameters: Vec<Lanes<S>>,
     pub evaluations: usize,
@@ -95,14 +103,29 @@ impl<'a, S: Simd, M: Model> Solver<'a, S, M> {
         self.rows.iter().map(|row| -2.0 * self.equations[row.end][0]).collect()
     }
 
+    /// Proposes one Gauss-Newton step from `parameters`, and leaves it to the caller to judge.
+    pub fn step(&mut self, variant: usize) -> Step<Lanes<S>> {
+        let simd = self.simd;
+        vectorised!(simd, {
+            self.keep_in_bounds();
+            let loss = self.evaluate(variant);
+            Step { loss, promised: self.propose(splat(simd, LEAST_DAMPING)) }
+        })
+    }
+
+    #[inline(always)]
+    fn keep_in_bounds(&mut self) {
+        for (value, row) in self.parameters.iter_mut().zip(&self.rows) {
+            *value = value.max(row.lower).min(row.upper);
+        }
+    }
+
     /// Moves `parameters` to a minimum. A lane that has converged stops for good, so its result
     /// does not depend on its neighbours.
     pub fn minimise(&mut self, variant: usize, stopping: Stopping, control: &Control) -> Result<Solution<S>> {
         let simd = self.simd;
         vectorised!(simd, {
-            for (value, row) in self.parameters.iter_mut().zip(&self.rows) {
-                *value = value.max(row.lower).min(row.upper);
-            }
+            self.keep_in_bounds();
             let mut loss = self.evaluate(variant);
             let mut damping = splat(simd, LEAST_DAMPING);
             let mut escalation = splat(simd, 3.0);

@@ -1,17 +1,19 @@
 //! The convolution model's square-root loss and its exact derivatives, carried forward day by day.
 
-use fearless_simd::{mask64x4, prelude::*};
+use fearless_simd::{Fallback, mask64x4, prelude::*};
 
 use super::{LEAST_STEADY_RATE, MAX_T0, Survival};
 use crate::error::{Result, require};
 use crate::lanes::{LANES, Lanes, splat, vectorised};
-use crate::model::{Layout, Model, ROOT_GUARD, Sample, take_roots};
-use crate::schedule::{MAX_COEFFICIENTS, Matrix};
+use crate::model::{Layout, Model, ROOT_GUARD, Sample, Tangent, take_roots};
+use crate::schedule::{MAX_COEFFICIENTS, Matrix, dot};
 use crate::spans::{Day, Spans};
 
 /// The short recurrence subtracts, so it is trusted only while the latent cases stay above
 /// this share of their highest value.
 const DEEPEST_TROUGH: f64 = 1e-5;
+/// The rate is floored at 0, which is a kink. It is near one when it falls to this share of its highest value.
+const NEAR_THE_FLOOR: f64 = 0.03;
 
 /// Parameters: the rate's coefficients, `a0` first; then, with no `t0` grid, the log of day 0's infections.
 pub struct Convolution {
@@ -20,6 +22,8 @@ pub struct Convolution {
     basis: Vec<f64>,
     width: usize,
     coefficients: usize,
+    /// The days on which the rate can be at its lowest or highest.
+    corners: Vec<usize>,
     spans: Spans,
     /// Empty for a start in steady growth.
     t0: Vec<usize>,
@@ -59,6 +63,13 @@ impl<S: Simd, const P: usize> Dual<S, P> {
     }
 }
 
+/// Whether every rate on this basis runs straight through a day, which is neither the first nor the last of `days`.
+fn is_straight_at(basis: &Matrix, day: usize, days: usize) -> bool {
+    let is_midway =
+        |column: usize| 2.0 * basis.row(day)[column] == basis.row(day - 1)[column] + basis.row(day + 1)[column];
+    (1..days - 1).contains(&day) && (0..basis.columns).all(is_midway)
+}
+
 impl Convolution {
     pub fn new(survival: Survival, basis: &Matrix, spans: Spans, t0: Vec<usize>) -> Result<Self> {
         basis.require_basis(spans.days.len() + 1, MAX_COEFFICIENTS)?;
@@ -73,7 +84,17 @@ impl Convolution {
         for (row, to) in padded.chunks_mut(width).enumerate() {
             to[..basis.columns].copy_from_slice(basis.row(row));
         }
-        Ok(Self { survival, basis: padded, width, coefficients: basis.columns, spans, t0 })
+        let corners = (0..spans.days.len()).filter(|&day| !is_straight_at(basis, day, spans.days.len())).collect();
+        Ok(Self { survival, basis: padded, width, coefficients: basis.columns, corners, spans, t0 })
+    }
+
+    /// The cases that each count covers, from daily `infections` in which the data begin at `first_day`.
+    fn counted(&self, infections: &[f64], first_day: usize) -> Vec<f64> {
+        let cases_on = |day: usize| -> f64 {
+            let newest_first = infections[..=first_day + day].iter().rev();
+            newest_first.zip(&self.survival.detected).map(|(infected, share)| infected * share).sum()
+        };
+        self.spans.ranges.iter().map(|&(start, stop)| (start..stop).map(cases_on).sum()).collect()
     }
 
     /// Fills in the infections up to the first day, oldest first.
@@ -246,6 +267,41 @@ impl Model for Convolution {
 
     fn variants(&self) -> usize {
         self.t0.len().max(1)
+    }
+
+    /// A day more matters most where `t0` is small.
+    fn positions(&self) -> Vec<f64> {
+        self.t0.iter().map(|&t0| (t0 as f64).sqrt()).collect()
+    }
+
+    fn tangent(&self, variant: usize, parameters: &[f64]) -> Option<Tangent> {
+        // An evaluation leaves each day's infections and their derivatives in the scratch.
+        let simd = Fallback::new();
+        let mut scratch = self.scratch(simd);
+        let sample = Sample { values: vec![splat(simd, 0.0); self.spans.count()], weights: Vec::new() };
+        let at: Vec<_> = parameters.iter().map(|&value| splat(simd, value)).collect();
+        let mut equations = scratch.exact_equations.clone();
+        self.evaluate(simd, &mut scratch, &sample, variant, &at, &mut equations);
+
+        let first_day = self.survival.lags() + self.t0.get(variant)?;
+        let infections: Vec<f64> = scratch.infections.iter().map(|value| value[0]).collect();
+        let counts = self.counted(&infections, first_day);
+        let fitted: Vec<f64> = counts.iter().map(|count| (count + ROOT_GUARD).sqrt()).collect();
+        let by_parameter = |parameter: usize| {
+            let by: Vec<f64> = scratch.derivatives.chunks(self.width).map(|day| day[parameter][0]).collect();
+            self.counted(&by, first_day).iter().zip(&fitted).map(|(by, root)| 0.5 * by / root).collect()
+        };
+        let derivatives = (0..parameters.len()).map(by_parameter).collect();
+        Some(Tangent { fitted, derivatives })
+    }
+
+    fn is_smooth_near(&self, parameters: &[f64]) -> bool {
+        let (mut lowest, mut highest) = (f64::INFINITY, 0.0);
+        for &day in &self.corners {
+            let rate = dot(&self.basis[day * self.width..], parameters);
+            (lowest, highest) = (rate.min(lowest), rate.max(highest));
+        }
+        lowest > NEAR_THE_FLOOR * highest
     }
 
     fn bounds(&self, parameter: usize) -> (f64, f64) {

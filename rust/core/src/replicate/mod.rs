@@ -1,12 +1,20 @@
-//! The replicate loop that every model shares: perturb, refit every variant, keep the best.
+//! The replicate loop that every model shares: perturb, refit, keep the best variant.
 
-use fearless_simd::{mask64x4, prelude::*};
+mod grid;
+mod planes;
+mod profile;
+mod search;
+mod sweep;
+
+use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
+use self::search::{BATCH, Guide, SearchAll};
+use self::sweep::SweepAll;
 use crate::control::Control;
 use crate::error::{Result, require, require_finite, table};
-use crate::lanes::{LANES, Lanes, Path, Vectorised, splat, vectorised};
-use crate::model::Model;
+use crate::lanes::{LANES, Lanes, Path, Vectorised, fill_lane, splat};
+use crate::model::{Model, Sample};
 use crate::noise::{Noise, Purpose, Replicate, stream};
 use crate::schedule::Matrix;
 use crate::solver::{Solver, Stopping};
@@ -29,6 +37,20 @@ pub struct Job<'a> {
     /// The number of the first replicate, which with the seed decides its data.
     pub first: u64,
     pub count: usize,
+    /// Fit even the variants that cannot win.
+    pub exhaustive: bool,
+}
+
+impl Job<'_> {
+    /// Puts four replicates in the lanes of `sample`, beginning `offset` after the first.
+    fn draw<S: Simd>(&self, offset: usize, replicate: &mut Replicate, sample: &mut Sample<S>) {
+        for lane in 0..LANES {
+            let number = self.first.wrapping_add((offset + lane) as u64);
+            self.noise.perturb(&mut stream(self.seed, Purpose::Perturb, number), replicate);
+            fill_lane(&mut sample.values, lane, &replicate.values);
+            fill_lane(&mut sample.weights, lane, &replicate.weights);
+        }
+    }
 }
 
 /// A model with its type erased, as the bindings hold it.
@@ -76,14 +98,19 @@ impl<M: Model> Problem for M {
         require(job.starts.rows == self.variants(), "starts need a row for each variant")?;
         let width = self.parameters() + EXTRA_COLUMNS;
         let mut fits = table(job.count, width)?;
+        let guide = if job.exhaustive { None } else { Guide::new(self, job.starts) };
+        let unit = if guide.is_some() { BATCH } else { LANES };
         let piece =
-            job.count.div_ceil(rayon::current_num_threads() * PIECES_PER_THREAD).next_multiple_of(LANES).max(LANES);
+            job.count.div_ceil(rayon::current_num_threads() * PIECES_PER_THREAD).next_multiple_of(unit).max(unit);
         let evaluations = fits
             .par_chunks_mut(piece * width)
             .enumerate()
             .map(|(index, fits)| {
                 let job = Job { first: job.first.wrapping_add((index * piece) as u64), ..job };
-                path.run(Refit { model: self, job, fits, control })
+                match &guide {
+                    Some(guide) => path.run(SearchAll { model: self, guide, job, fits, control }),
+                    None => path.run(SweepAll { model: self, job, fits, control }),
+                }
             })
             .sum::<Result<usize>>()?;
         Ok((Matrix::new(fits, job.count, width)?, evaluations))
@@ -152,61 +179,5 @@ impl<M: Model> Vectorised for Fit<'_, M> {
             improve(variant, &[&start], &mut best[variant])?;
         }
         Matrix::new(best.concat(), variants, size + EXTRA_COLUMNS)
-    }
-}
-
-struct Refit<'a, M> {
-    model: &'a M,
-    job: Job<'a>,
-    fits: &'a mut [f64],
-    control: &'a Control,
-}
-
-impl<M: Model> Vectorised for Refit<'_, M> {
-    type Output = Result<usize>;
-
-    fn run<S: Simd>(self, simd: S) -> Self::Output {
-        let Self { model, job, fits, control } = self;
-        let size = job.starts.columns;
-        let mut solver = Solver::new(simd, model);
-        let mut replicate = Replicate::new(model.series());
-        let (zero, one) = (splat(simd, 0.0), splat(simd, 1.0));
-        let (mut best, mut shift) = (vec![zero; size + EXTRA_COLUMNS], vec![zero; size]);
-        for (block, fits) in fits.chunks_mut(LANES * best.len()).enumerate() {
-            for lane in 0..LANES {
-                let number = job.first.wrapping_add((block * LANES + lane) as u64);
-                job.noise.perturb(&mut stream(job.seed, Purpose::Perturb, number), &mut replicate);
-                let sample = &mut solver.sample;
-                sample.values.iter_mut().zip(&replicate.values).for_each(|(to, from)| to[lane] = *from);
-                sample.weights.iter_mut().zip(&replicate.weights).for_each(|(to, from)| to[lane] = *from);
-            }
-            model.prepare(simd, &mut solver.sample.values);
-            shift.fill(zero);
-            vectorised!(simd, {
-                for variant in 0..job.starts.rows {
-                    // New data move neighbouring variants' optima alike, so each starts from the last one's move.
-                    let start = job.starts.row(variant);
-                    for index in 0..size {
-                        solver.parameters[index] = shift[index] + start[index];
-                    }
-                    let solution = solver.minimise(variant, REFIT, control)?;
-                    let wins = solution.loss.simd_lt(best[size + 1]) | mask64x4::splat(simd, variant == 0);
-                    for index in 0..size {
-                        shift[index] = solution.converged.select(solver.parameters[index] - start[index], zero);
-                        best[index] = wins.select(solver.parameters[index], best[index]);
-                    }
-                    let extras = [splat(simd, variant as f64), solution.loss, solution.converged.select(one, zero)];
-                    for (kept, new) in best[size..].iter_mut().zip(extras) {
-                        *kept = wins.select(new, *kept);
-                    }
-                }
-                Ok(())
-            })?;
-            for (lane, fit) in fits.chunks_mut(best.len()).enumerate() {
-                fit.iter_mut().zip(&best).for_each(|(to, from)| *to = from[lane]);
-            }
-            control.advance(fits.len() / best.len());
-        }
-        Ok(solver.evaluations)
     }
 }
