@@ -49,7 +49,7 @@ def match_covariates(
         raise DataError(f"There are {len(columns)} numeric covariates; 1 to {most} are needed here.")
 
     names = tuple(table.names[column] for column in columns)
-    values = np.column_stack(parse_counts(table, columns, None))[rows]
+    values = parse_counts(table, columns, None).T[rows]
     _require_complete(values, names, regions)
     _require_independent(values, names)
     if positive_direction(values) is None:

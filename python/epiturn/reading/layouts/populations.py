@@ -89,7 +89,7 @@ def columns_about_population(table: Table) -> list[int]:
 def _parse_populations(table: Table, column: int, options: ReadOptions) -> Floats:
     """Numbers whose marks are unclear are as unusable as text."""
     try:
-        return parse_counts(table, [column], options.decimal)[0]
+        return parse_counts(table, [column], options.decimal).ravel()
     except DataError:
         return np.full(table.rows, np.inf)
 

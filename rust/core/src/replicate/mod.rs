@@ -99,9 +99,10 @@ impl<M: Model> Problem for M {
         let width = self.parameters() + EXTRA_COLUMNS;
         let mut fits = table(job.count, width)?;
         let guide = if job.exhaustive { None } else { Guide::new(self, job.starts) };
-        let unit = if guide.is_some() { BATCH } else { LANES };
-        let piece =
-            job.count.div_ceil(rayon::current_num_threads() * PIECES_PER_THREAD).next_multiple_of(unit).max(unit);
+        let per_thread = job.count.div_ceil(rayon::current_num_threads());
+        // A search wants full batches, but not at the price of idle threads.
+        let least = if guide.is_some() { BATCH.min(per_thread) } else { 0 };
+        let piece = per_thread.div_ceil(PIECES_PER_THREAD).max(least).next_multiple_of(LANES).max(LANES);
         let evaluations = fits
             .par_chunks_mut(piece * width)
             .enumerate()
