@@ -1,6 +1,7 @@
 """A command on many regions."""
 
 import json
+from pathlib import Path
 
 import epiturn as et
 import pandas as pd
@@ -34,3 +35,19 @@ def test_a_resumed_run_says_which_rows_another_release_made(command, json_of, se
     assert f"This is release {et.__version__}." in unwrapped
     versions = [row["version"] for row in json_of(*arguments)["regions"]]
     assert versions == ["0.1.0", "0.1.0", "0.1.5", et.__version__, et.__version__]
+
+
+def test_a_run_without_any_result_clears_its_journal_while_it_holds_the_lock(command, tmp_path, monkeypatch):
+    (tmp_path / "zeros.csv").write_text("date,North,South\n2030-01-01,0,0\n2030-01-02,0,0\n")
+    removed = []
+    unlink = Path.unlink
+
+    def note_and_unlink(path, **options):
+        removed.append(path.name)
+        unlink(path, **options)
+
+    monkeypatch.setattr(Path, "unlink", note_and_unlink)
+    done = command("forecast", "zeros.csv", "--all-regions", "--daily", "--out", "out", status=2)
+    assert "No region could be analysed" in done.stderr
+    assert removed.index("regions.journal") < removed.index(".regions.journal.lock")
+    assert not any((tmp_path / "out").iterdir())

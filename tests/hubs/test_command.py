@@ -231,3 +231,17 @@ def test_flusights_own_tasks_on_an_archive(command, data, tmp_path):
     table = pd.read_csv(tmp_path / "2025-01-11-a-b.csv", dtype=str)
     assert table.groupby("output_type").size().to_dict() == {"pmf": 53 * 20, "quantile": 53 * 115, "sample": 53 * 500}
     assert "is too far from this round" in words(done.stdout)
+
+
+def test_the_file_is_the_same_on_any_number_of_threads(hub, tmp_path):
+    def written(threads):
+        hub("--threads", threads)
+        (file,) = (tmp_path / "model-output" / "team-model").iterdir()
+        return file.read_bytes()
+
+    assert written(1) == written(3)
+
+
+def test_the_workers_that_are_asked_for_are_checked(hub):
+    assert "threads" in hub("--threads", 0, status=2).stderr
+    assert "Dask" in hub("--scheduler", "nonsense://", status=2).stderr

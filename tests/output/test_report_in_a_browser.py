@@ -33,14 +33,17 @@ function inspect(frame) {
     requests: frame.contentWindow.performance.getEntriesByType("resource").length,
     addresses: links.filter(address => !/^(data:|#)/.test(address)),
     overflows: page.documentElement.scrollWidth > page.documentElement.clientWidth,
-    broken: [...page.images].filter(image => !image.naturalWidth).length,
+    broken: [...page.querySelectorAll(".plot > svg path")].filter(path => {
+      const shape = path.getBBox(), frame = path.ownerSVGElement.viewBox.baseVal;
+      return shape.y < 0 || shape.y + shape.height > frame.height;
+    }).length,
     ...probe(page),
   });
 }
 </script>
 <iframe src="page.html" style="width:360px;height:700px;border:0" onload="inspect(this)"></iframe>
 """
-# What it finds in a page that loads nothing, fits the phone and shows all its images.
+# What it finds in a page that loads nothing, fits the phone and keeps every shape within its chart.
 SOUND = {"requests": 0, "addresses": [], "overflows": False, "broken": 0}
 
 
@@ -67,15 +70,17 @@ def browse(page, folder, probe):
     return json.loads(html.unescape(printed))
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_regions_page_is_sound_and_in_order(example, tmp_path, name):
+def test_a_regions_page_is_sound_and_in_order(example, tmp_path):
+    name = " ".join(NAMES)
     outbreak = et.read(example.reported.assign(region=name), cumulative=False)
     page = et.report(
         outbreak, capacity=90_000, interventions=["2030-01-28"], scenarios=[et.Scenario(rt=1.4)], seed=3, command=name
     )
-    found = browse(page, tmp_path, "return { images: page.images.length, text: page.body.innerText }")
+    found = browse(
+        page, tmp_path, "return { charts: page.querySelectorAll('.plot').length, text: page.body.innerText }"
+    )
     text = found.pop("text")
-    assert found == SOUND | {"title": f"{name}: outbreak forecast", "scripts": 0, "images": 6}
+    assert found == SOUND | {"title": f"{name}: outbreak forecast", "scripts": 0, "charts": 6}
     parts = [
         "chance of growth",
         "capacity of 90,000",
@@ -89,6 +94,27 @@ def test_a_regions_page_is_sound_and_in_order(example, tmp_path, name):
     ]
     places = [text.index(part) for part in parts]
     assert places == sorted(places)
+
+
+def test_a_tap_shows_a_weeks_values_within_the_phones_screen_and_without_a_script(weekly_regions, tmp_path):
+    probe = """
+        const strips = [...page.querySelector(".plot").querySelectorAll(".at")];
+        const shown = () => [...page.querySelectorAll(".tip")].filter(tip => tip.offsetWidth);
+        const atFirst = shown().length;
+        const tips = strips.map(strip => {
+            strip.focus();
+            const [tip] = shown(), box = tip.getBoundingClientRect();
+            return { text: tip.textContent, fits: box.left >= 0 && box.right <= page.documentElement.clientWidth };
+        });
+        return { atFirst, allFit: tips.every(tip => tip.fits), texts: tips.map(tip => tip.text) }"""
+    outbreak = weekly_regions["Simulated North"]
+    found = browse(et.report(outbreak), tmp_path, probe)
+    texts = found.pop("texts")
+    title = "Simulated North: Influenza admissions, weekly briefing"
+    assert found == SOUND | {"title": title, "scripts": 0, "atFirst": 0, "allFit": True}
+    now, a_year_before = outbreak.reported.loc[["2029-12-29", "2028-12-30"], "cases"]
+    assert any(text.startswith(f"Week to 29 Dec 2029 2029-30 {now:.0f} 2028-29 {a_year_before:.0f}") for text in texts)
+    assert "95% interval" in texts[-1]
 
 
 def test_the_report_prints(example, tmp_path):
@@ -108,11 +134,12 @@ def test_the_overview_sorts_and_leads_to_each_region(command, tmp_path):
     probe = """
         const links = () => [...page.querySelectorAll("tbody a")];
         const sortByCases = () => {
-            page.querySelectorAll("th button")[1].click();
+            page.querySelectorAll("th button")[2].click();
             return links().map(link => link.textContent);
         };
         return {
-            targets: links().map(link => page.querySelector(link.getAttribute("href") + " h2").textContent),
+            astray: links().filter(link => page.querySelector(link.hash + " h2").textContent != link.text).length,
+            last: links().at(-1).text,
             down: sortByCases(),
             up: sortByCases(),
             sparks: page.querySelectorAll("tbody svg").length,
@@ -121,7 +148,8 @@ def test_the_overview_sorts_and_leads_to_each_region(command, tmp_path):
     assert found == SOUND | {
         "title": "Outbreak forecasts for 4 regions",
         "scripts": 1,
-        "targets": [*NAMES, "zeros"],
+        "astray": 0,
+        "last": "zeros",
         "down": [DOLLAR_NAME, CHINESE_NAME, SCRIPT_NAME, "zeros"],
         "up": [SCRIPT_NAME, CHINESE_NAME, DOLLAR_NAME, "zeros"],
         "sparks": 3,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epiturn.arrays import Floats
 from epiturn.briefing.standing import Standing, median_of
 from epiturn.forecasting.season import reported_weeks
 from epiturn.units import WEEK
@@ -49,10 +50,12 @@ def attention_of(standing: Standing) -> Attention:
     if standing.latest is None:
         raise TypeError("Only a forecast can be ranked.")
     latest = median_of(standing.latest.last)
-    ahead = standing.forecast.weekly.to_numpy()[:_WEEKS_AHEAD]
-    highest = max([latest, *np.median(ahead, axis=1)])
+    if standing.latest.name != "week":
+        # A longer report is brought to a week, like all that it is compared with.
+        latest = float(_weeks_of_year(standing)[0])
+    highest = max([latest, *standing.medians_ahead(_WEEKS_AHEAD)])
     usual_peak = None if standing.season is None else standing.season.usual_peak
-    peak = usual_peak or _highest_week_of_year(standing)
+    peak = usual_peak or float(_weeks_of_year(standing).max())
     is_count = standing.series.scale == "count"
     level = highest / (peak + _FEW * is_count) if peak > 0 else 0.0
     growth = 1 / 2 if standing.chance_of_growth is None else standing.chance_of_growth
@@ -85,7 +88,8 @@ def _tier(standing: Standing, latest: float, is_high: bool, is_high_now: bool) -
     return Tier.WATCH if standing.direction > 0 else Tier.QUIET, trend.capitalize()
 
 
-def _highest_week_of_year(standing: Standing) -> float:
+def _weeks_of_year(standing: Standing) -> Floats:
+    """The latest first, with 0 where there is no report."""
     series = standing.series
     ends = series.counts(standing.measure).end - 1 - WEEK * np.arange(_WEEKS_A_YEAR)
-    return float(np.nan_to_num(reported_weeks(series, standing.measure, ends)).max())
+    return np.nan_to_num(reported_weeks(series, standing.measure, ends))

@@ -12,7 +12,7 @@ import numpy as np
 from epiturn.arrays import Floats
 from epiturn.forecasting.drawing import Drawn
 from epiturn.forecasting.paths import SamplePaths
-from epiturn.forecasting.season import reported_weeks
+from epiturn.forecasting.season import reported_weeks, weeks_ending
 from epiturn.forecasting.season_outlook import SeasonOutlook, season_of
 from epiturn.nowcasting.weeks import LastPeriods, last_periods
 from epiturn.results.estimate import is_missing
@@ -121,6 +121,14 @@ class Standing:
         if drawn.recent is not None:
             return last_periods(self.series, self.measure, drawn.recent)
         return _as_reported(drawn.series, self.measure)
+
+    def medians_ahead(self, weeks: int) -> Floats:
+        """Of what occurs in up to so many whole weeks after the data, whenever it is reported."""
+        weeks = min(weeks, self.forecast.days // WEEK)
+        if self.drawn is None or not weeks:
+            return np.zeros(0)
+        ends = self.series.days - 1 + WEEK * np.arange(1, weeks + 1)
+        return np.asarray(np.median(weeks_ending(self.drawn, ends), axis=0))
 
     @property
     def is_nowcast(self) -> bool:

@@ -43,6 +43,9 @@ _LEAST_GATHERING = 0.6
 _LEAST_GATHERING_IF_KNOWN = 0.25
 # A week counts as high by how far it lies above this quantile of its year.
 _BASELINE_QUANTILE = 0.25
+# A wave keeps this far above that for so many weeks.
+_LEAST_WAVE_OVER_BASELINE = 2
+_WEEKS_OF_A_WAVE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +94,10 @@ def usual_season(series: OutbreakView, measure: str, is_known_seasonal: bool) ->
     peak_month = 1 + int(12 * np.angle(timing) / (2 * np.pi) % 12) % 12
     season = _season_on(series.calendar, series.days - 1, _FIRST_MONTH_BY_PEAK[peak_month])
     earlier = earlier_seasons(series, measure, season, season.week_ends(last_reported))
-    return season if len(with_epidemics(earlier)) >= seasons_needed else None
+    evidence = with_epidemics(earlier)
+    if not is_known_seasonal:
+        evidence = [one for one in evidence if _is_a_wave(one.weeks)]
+    return season if len(evidence) >= seasons_needed else None
 
 
 def earlier_seasons(series: OutbreakView, measure: str, season: Season, ends: Ints) -> list[EarlierSeason]:
@@ -127,6 +133,13 @@ def season_name(calendar: Calendar, season: Season, years_before: int = 0) -> st
     first = _date(calendar, season.first).year - years_before
     last = _date(calendar, season.last).year - years_before
     return str(first) if first == last else f"{first}-{last % 100:02d}"
+
+
+def _is_a_wave(weeks: Floats) -> bool:
+    """Whether its highest month stands out from its quiet weeks, as mere noise about a level does not."""
+    reported = weeks[~np.isnan(weeks)]
+    months = np.convolve(reported, np.full(_WEEKS_OF_A_WAVE, 1 / _WEEKS_OF_A_WAVE), "valid")
+    return bool(months.max() > _LEAST_WAVE_OVER_BASELINE * np.quantile(reported, _BASELINE_QUANTILE))
 
 
 def _timing(weeks: Floats, days: Ints) -> complex:

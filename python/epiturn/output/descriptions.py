@@ -166,10 +166,8 @@ def _forecast_heading(forecast: Forecast, terms: Terms) -> str:
         subject = f"Forecast of {terms.load_name(view_of(forecast).load)}"
     else:
         subject = f"Forecast of {terms.the_title}"
-    weeks, days_over = divmod(forecast.days, WEEK)
-    span = f"{weeks} weeks" if terms.is_weekly and weeks > 1 and not days_over else f"{forecast.days} days"
     outbreak = forecast.outbreak
-    return f"{for_region(subject, outbreak.region)}, {span} from {day(outbreak.end)}"
+    return f"{for_region(subject, outbreak.region)}, {terms.span(forecast.days)} from {day(outbreak.end)}"
 
 
 def _weekly_caption(standing: Standing, terms: Terms) -> str:

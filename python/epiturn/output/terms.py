@@ -42,7 +42,9 @@ class Terms:
 
     @property
     def the(self) -> str:
-        """As the subject of a sentence: "admissions", "the consultation rate"."""
+        """As the subject of a sentence: "admissions", "the consultation rate", "the ILI share"."""
+        if self.noun == self.scale:
+            return self.the_title
         return self.subject.in_sentence(self.measure, self.scale)
 
     @property
@@ -94,6 +96,11 @@ class Terms:
     def exactly(self, value: float) -> str:
         """A reported value."""
         return f"{value:,.0f}" if self.is_count else f"{say(value)}{self.sign}"
+
+    def span(self, days: int) -> str:
+        """A length of time, in weeks if the data are weekly and it is several whole ones."""
+        weeks, days_over = divmod(days, WEEK)
+        return f"{weeks} weeks" if self.is_weekly and weeks > 1 and not days_over else f"{days} days"
 
     def axis(self, by_week: bool = False) -> str:
         """The label of an axis of values in the data's own period, or else by the week."""

@@ -19,15 +19,16 @@ _NOTABLE_CHANCE_HIDDEN = 0.25
 _QUANTILE_COLUMNS = {"median": 0.5, "2.5%": 0.025, "97.5%": 0.975}
 
 
-def weekly_table(forecast: Forecast, with_projections: bool = True) -> pd.DataFrame:
-    """The quantiles of `Forecast.weekly`; for counts, and if asked, beside each model's projection.
-
-    Where a week is likely to pass without a report, all weeks hold what occurs in them instead.
-    """
+def shown_weeks(forecast: Forecast) -> pd.DataFrame:
+    """`Forecast.weekly`. Where a week is likely to pass without a report, all hold what occurs in them instead."""
     weekly = forecast.weekly
     occurring = _occurring_weeks(forecast)
-    if occurring is not None:
-        weekly = pd.DataFrame(occurring.T, weekly.index)
+    return weekly if occurring is None else pd.DataFrame(occurring.T, weekly.index)
+
+
+def weekly_table(forecast: Forecast, with_projections: bool = True) -> pd.DataFrame:
+    """The quantiles of `shown_weeks`; for counts, and if asked, beside each model's projection."""
+    weekly = shown_weeks(forecast)
     quantiles = weekly.iloc[:_MOST_WEEKS].quantile(list(_QUANTILE_COLUMNS.values()), axis=1).T
     quantiles = quantiles.set_axis(list(_QUANTILE_COLUMNS), axis=1).rename_axis("week to")
     if forecast.outbreak.scale != "count":

@@ -161,7 +161,7 @@ def _sparkline(standing: Standing) -> tuple[str, str]:
     series = standing.series if standing.drawn is None else standing.drawn.series
     weeks = np.arange(1 - _PAST_WEEKS, _WEEKS_AHEAD + 1)
     values = reported_weeks(series, standing.measure, series.days - 1 + WEEK * weeks)
-    ahead = np.median(standing.forecast.weekly.to_numpy()[:_WEEKS_AHEAD], axis=1)
+    ahead = standing.medians_ahead(_WEEKS_AHEAD)
     values[_PAST_WEEKS : _PAST_WEEKS + len(ahead)] = ahead
 
     xs = np.linspace(_MARGIN, _WIDTH - _MARGIN, len(values))

@@ -7,6 +7,7 @@ from epiturn.briefing.standing import Standing, median_of
 from epiturn.output.phrases import capital, chance, day, of_draws
 from epiturn.output.sentences.season import stage_of
 from epiturn.output.terms import Terms
+from epiturn.output.weekly import shown_weeks
 from epiturn.results.estimate import is_missing
 
 
@@ -39,8 +40,8 @@ def changed_rows(then: Standing, now: Standing, terms: Terms) -> list[list[str]]
     after = _figures(now, terms)
     rows += [[name, before[name], after[name]] for name in after if name in before]
 
-    earlier_weeks = then.forecast.weekly
-    next_week = now.forecast.weekly.head(1)
+    earlier_weeks = shown_weeks(then.forecast)
+    next_week = shown_weeks(now.forecast).head(1)
     for end in next_week.index.intersection(earlier_weeks.index):
         medians = [median_of(weeks.loc[end].to_numpy()) for weeks in (earlier_weeks, next_week)]
         rows.append([f"Forecast for the week to {day(end)}", *map(terms.about, medians)])

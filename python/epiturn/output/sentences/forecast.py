@@ -23,7 +23,7 @@ _SEASON_CLAUSES = {
     Stage.UNDER_WAY: (1, "the season is under way"),
     Stage.PAST_PEAK: (-1, "the season's peak has probably passed"),
     Stage.BACK_BELOW: (-1, "the level is back below the epidemic threshold"),
-    Stage.OVER: (-1, "the season is over"),
+    Stage.OVER: (-1, "the season has ended"),
 }
 
 
@@ -90,7 +90,9 @@ def _weightiest_clause(standing: Standing) -> tuple[int, str] | None:
     if stage is not None and stage is not Stage.UNKNOWN:
         return _SEASON_CLAUSES[stage]
     passed = standing.milestones["peak_passed"]["probability"]
-    if is_missing(passed) or standing.chance_of_growth is None:
+    # Routine counts that go neither way are in no wave to speak of.
+    is_level = standing.is_routine and standing.direction == 0
+    if is_missing(passed) or standing.chance_of_growth is None or is_level:
         return None
     if passed >= _LIKELY:
         return -1, "the peak has probably passed"

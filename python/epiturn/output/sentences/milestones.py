@@ -12,6 +12,7 @@ from epiturn.output.phrases import about, about_total, capital, chance, day, of_
 from epiturn.output.sentences.answers import Answer
 from epiturn.output.sentences.trend import follows_cases
 from epiturn.output.terms import Terms
+from epiturn.output.weekly import shown_weeks
 from epiturn.results.estimate import is_missing
 from epiturn.results.milestones import DEFAULT_STAY, NO_PEAK, Load
 from epiturn.series.view import OutbreakView
@@ -126,7 +127,7 @@ class MilestoneWords:
         forecast = self.standing.forecast
         if forecast.days < WEEK or forecast.target == "active":
             return []
-        weekly = forecast.weekly
+        weekly = shown_weeks(forecast)
         draws = weekly.iloc[0].to_numpy()
         terms = self.terms
         when = f"week to {day(weekly.index[0])}"
@@ -137,13 +138,15 @@ class MilestoneWords:
         return [Answer(f"Forecast for the {when}", terms.about(median_of(draws)), words)]
 
     def totals(self) -> list[Answer]:
-        """An outbreak's totals since it began. Routine counts have no beginning, so theirs is of the days ahead."""
+        """Since the data began. For years of routine counts that means nothing, so theirs is of the days ahead."""
         if "total" not in self.milestones:
             return []
         if "total" in self.withheld:
             return [Answer("Total", "Withheld", f"The total is withheld: {self.withheld['total']}.")]
-        if self.standing.is_routine:
+        whole = self.standing.series.whole()
+        if self.standing.is_routine and whole.days > _DAYS_OF_A_YOUNG_OUTBREAK:
             return self._total_ahead()
+        since = f" since {day(whole.start)}" if self.standing.is_routine else ""
         measure_of = {"total": self.terms.measure}
         if self.terms.measure != "deaths":
             measure_of["deaths"] = "deaths"
@@ -153,7 +156,7 @@ class MilestoneWords:
             if total is not None and not is_missing(total["median"]):
                 phrase = total_phrase(self.standing.series, measure)
                 noun = self.terms.subject.noun(measure, "count")
-                words = f"By {self.horizon}, {noun} will total {of_row(total, phrase)}."
+                words = f"By {self.horizon}, {noun}{since} will total {of_row(total, phrase)}."
                 answers.append(Answer(f"Total {noun} by {self.horizon}", phrase(total["median"]), words))
         return answers
 
@@ -183,7 +186,8 @@ class MilestoneWords:
         if forecast.target == "active":
             return []
         totals = view_of(forecast).source.paths().sum(axis=1)
-        words = f"The {forecast.days} days to {self.horizon} should bring {of_draws(totals, about)} {self.terms.noun}."
+        span = self.terms.span(forecast.days)
+        words = f"The {span} to {self.horizon} should bring {of_draws(totals, about)} {self.terms.noun}."
         return [Answer(f"{capital(self.terms.noun)} to {self.horizon}", about(median_of(totals)), words)]
 
     def _peak(self, name: str, subject: str, are: str, phrase: Callable[[float], str], unit: str) -> str:

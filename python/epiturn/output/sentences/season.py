@@ -33,7 +33,7 @@ class Stage(enum.Enum):
     UNDER_WAY = "Under way"
     PAST_PEAK = "Past its peak"
     BACK_BELOW = "Below threshold"
-    OVER = "Over"
+    OVER = "Ended"
 
 
 def stage_of(standing: Standing) -> Stage | None:
@@ -107,7 +107,8 @@ class SeasonWords:
         if season.is_over:
             words = f"{span} the season totalled {amount} {self.terms.noun}."
         else:
-            words = f"{span} the season should total {amount} {self.terms.noun}, of which {about(so_far)} so far."
+            words = f"{span} the season should total {amount} {self.terms.noun}"
+            words += f", of which {about(so_far)} so far." if so_far else "."
         if season.earlier:
             words += f" The {season.earlier[0].name} season had {about(season.earlier[0].total)}."
         return [words]
@@ -122,7 +123,7 @@ class SeasonWords:
         season = self.season
         start = self.answers["season_start_date"]
         if self.stage is Stage.OVER:
-            return f"{self.the_season} is over, and the next has not begun."
+            return f"{self.the_season} has ended, and the next has not begun."
         if season.threshold is None:
             return f"Whether the season has started cannot be told: {start['note']}."
         terms = self.terms
