@@ -33,6 +33,7 @@ plugins:
 nav:
   - index.md
   - getting-started.md
+  - briefing.md
   - choosing.md
   - input.md
   - late-reports.md

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import typer.main
 from epiturn.cli import app
+from epiturn.example_weekly import weekly_admissions
 from epiturn.tracking.estimates import NAMES
 from helpers import ROOT, wave
 
@@ -27,6 +28,11 @@ def files(tmp_path, example):
     example.reported.add_prefix("new_").to_csv(tmp_path / "cases.csv")
     counts = {"North": wave(40), "South": wave(40, peak=20, width=8)}
     pd.DataFrame(counts, pd.date_range("2030-01-07", periods=40)).to_csv(tmp_path / "regions.csv")
+    # What the demo leaves, without the time that its briefing takes.
+    demo = tmp_path / "out" / "demo"
+    demo.mkdir(parents=True)
+    shutil.copy(tmp_path / "cases.csv", demo / "simulated.csv")
+    weekly_admissions().to_csv(demo / "weekly.csv", index=False)
     shutil.copytree(ROOT / "examples" / "hub-config", tmp_path / "examples" / "hub-config")
     return tmp_path
 

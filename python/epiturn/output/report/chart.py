@@ -114,7 +114,8 @@ class Chart:
         highest = everything.max(initial=0)
         if bulk <= 0 or highest <= _MOST_ROOM_FOR_INTERVALS * max(bulk, _HANDFUL * self.whole):
             return ValueAxis.plain(highest, self.whole)
-        lowest = max(values[values > 0].min(), _LEAST_SHARE_SHOWN * bulk, 1.0 * self.whole)
+        lows = _finite([values, *(mark.low for mark in self._marks if mark.low is not None)])
+        lowest = max(lows[lows > 0].min(), _LEAST_SHARE_SHOWN * bulk, 1.0 * self.whole)
         return ValueAxis.logarithmic(lowest, highest)
 
     def _path(self, mark: _Mark, across: DayAxis, up: ValueAxis) -> str:
