@@ -29,7 +29,7 @@ docs: $(VENV)/.built $(VENV)/.docs
 	$(BIN)/mkdocs build --quiet
 
 bench: $(VENV)/.built $(VENV)/.bench
-	for name in convolution growth delay nowcast reading scale rt; do OPENBLAS_NUM_THREADS=1 $(BIN)/python benches/$$name.py || exit; done
+	for name in convolution growth delay nowcast reading scale forecast rt; do OPENBLAS_NUM_THREADS=1 $(BIN)/python benches/$$name.py || exit; done
 
 weights: $(VENV)/.built $(VENV)/.learn
 	$(BIN)/python -m learning.learn $(EPITURN_DATA) --out python/epiturn/forecasting/learned/weights.npz

@@ -1,18 +1,14 @@
-"""A million replicates, start-up time, and batches of regions."""
+"""A million replicates, and start-up time."""
 
 from __future__ import annotations
 
 import json
-import multiprocessing
-import resource
 import subprocess
 import sys
 import time
-from collections.abc import Mapping
-from concurrent.futures import ProcessPoolExecutor
 
 import epiturn as et
-from common import DATA, best_time, show
+from common import DATA, best_time, peak_megabytes, show
 
 PROJECTED_DAYS = 100
 # Start-up is short and noisy, so it is timed more often than the rest.
@@ -25,18 +21,10 @@ START_UPS = {
     ),
     "epiturn --help": ("-m", "epiturn", "--help"),
 }
-# About as many as the United States has.
-COUNTIES = 3300
 
 
 def run_python(*arguments: str) -> str:
     return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True).stdout
-
-
-def peak_megabytes() -> float:
-    # macOS counts in bytes, and Linux in kibibytes.
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6
 
 
 def measure_replicates(count: int) -> None:
@@ -77,29 +65,9 @@ def show_start_up() -> None:
         show(name, f"{start_up_seconds(*arguments) / pandas_seconds:.2f}x", "of import pandas")
 
 
-def show_batch(name: str, regions: Mapping[str, et.Outbreak]) -> None:
-    one_process = best_time(lambda: et.run_regions(regions, threads=1), repeats=1)
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        started = time.perf_counter()
-        table = et.run_regions(regions, executor=pool)
-    two_processes = time.perf_counter() - started
-    usable = (table["status"] == "ok").sum()
-    show(
-        f"{len(regions):,} {name}, two processes against one",
-        f"{one_process / two_processes:.2f}x",
-        f"{two_processes:.0f} s; {usable:,} forecast",
-    )
-
-
 def main() -> None:
     show_replicates()
     show_start_up()
-
-    # Imported only now: on Linux a child's peak memory starts from its parent's.
-    from reading import counties
-
-    show_batch("JHU countries", et.read_regions(DATA / "jhu"))
-    show_batch("simulated counties", et.read_regions(counties(COUNTIES, 365)))
 
 
 if __name__ == "__main__":

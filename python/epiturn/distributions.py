@@ -9,6 +9,7 @@ import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -242,7 +243,7 @@ def generation_weights(delay: Delay) -> Floats:
         mean = float(delay)
         delay = Gamma(mean, _GENERATION_SD_PER_DAY * mean)
     if isinstance(delay, Gamma):
-        return _gamma_generation_weights(delay)
+        return _gamma_generation_weights(delay).copy()
 
     daily_shares = -np.diff(survival(delay, "generation_time"))
     if hasattr(delay, "cdf"):
@@ -260,6 +261,8 @@ def _on_whole_lags(daily_shares: Floats) -> Floats:
     return weights
 
 
+# Every region of a forecast asks for the same ones.
+@lru_cache(maxsize=8)
 def _gamma_generation_weights(delay: Gamma) -> Floats:
     """Discretised as EpiEstim does: one day plus a gamma delay, shared linearly between the whole lags around it.
 

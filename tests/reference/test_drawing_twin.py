@@ -8,8 +8,8 @@ from epiturn.forecasting.learned.network import NORMAL_SCORES
 from epiturn.reference import drawing, habits
 from hypothesis import given
 from hypothesis import strategies as st
+from kernel_inputs import random_specification
 from numpy.testing import assert_allclose, assert_array_equal
-from specifications import random_specification
 
 SEEDS = st.integers(0, 2**32)
 MANY_DRAWS = 20_000

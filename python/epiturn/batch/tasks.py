@@ -6,12 +6,12 @@ A task is the name of an analysis, or a model. Rows hold JSON values alone, sinc
 from __future__ import annotations
 
 import copy
+import dataclasses
 import inspect
+import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
-
-import pandas as pd
 
 from epiturn.briefing.standing import Standing
 from epiturn.errors import DataError, EpiturnError
@@ -25,6 +25,7 @@ from epiturn.models.resample import Resample
 from epiturn.output.documents import plain
 from epiturn.output.terms import Terms
 from epiturn.results.forecast import Forecast
+from epiturn.results.milestones import summarise
 from epiturn.series.outbreak import Outbreak
 from epiturn.tracking.track import track
 from epiturn.version import VERSION
@@ -122,9 +123,11 @@ def _analyse(task: Any, outbreak: Any, settings: Settings) -> tuple[Sequence[str
 
 
 def _summarise_forecast(result: Forecast, settings: Settings) -> tuple[Sequence[str], Row]:
-    # From a copy, whose draws are let go at once. Those of thousands of regions would not fit in memory.
-    result = copy.deepcopy(result)
-    cells = _flattened(result.milestones, "median")
+    # From a copy, whose answers for each draw are let go at once. Those of thousands of regions would not fit in memory.
+    view = dataclasses.replace(view_of(result), seasons=copy.copy(view_of(result).seasons))
+    result = dataclasses.replace(result, _view=view)
+    rows = summarise(view.digest.answers, view.digest.calendar, view.digest.withheld)
+    cells = _flattened({name: row._asdict() for name, row in rows.items()}, "median")
     standing = Standing(result)
     factor = Terms.of(standing.series, standing.measure).period_factor
     if factor > 1:
@@ -132,7 +135,9 @@ def _summarise_forecast(result: Forecast, settings: Settings) -> tuple[Sequence[
         cells |= {f"weekly_{name}": height and factor * height for name, height in heights.items()}
     season = result.season
     if season is not None:
-        cells |= {name: cell for name, cell in _flattened(season, "median").items() if name not in cells}
+        cells |= {
+            name: cell for name, cell in _flattened(season.to_dict("index"), "median").items() if name not in cells
+        }
     return result.notes, cells
 
 
@@ -141,7 +146,7 @@ def _summarise_tracking(outbreak: Outbreak, settings: Settings) -> tuple[Sequenc
     notes = list(result.notes)
     if result.turning_point.note:
         notes.insert(0, f"{result.turning_point.note.capitalize()}.")
-    return notes, {"method": result.method, **_flattened(result.table, "value")}
+    return notes, {"method": result.method, **_flattened(result.table.to_dict("index"), "value")}
 
 
 def _summarise_backtest(result: Backtest, settings: Settings) -> tuple[Sequence[str], Row]:
@@ -158,8 +163,8 @@ def _summarise_fit(model: Any, outbreak: Outbreak, settings: Settings) -> tuple[
         "loss": fit.loss,
         "failed": replicates.failed,
         "knots": " ".join(knots),
-        **_flattened(projection.milestones, "median"),
-        **_flattened(replicates.intervals(), "estimate"),
+        **_flattened(projection.milestones.to_dict("index"), "median"),
+        **_flattened(replicates.intervals().to_dict("index"), "estimate"),
     }
 
 
@@ -188,14 +193,14 @@ def _settings_of(function: Callable[..., Any], settings: Settings) -> dict[str, 
     return {name: value for name, value in settings.items() if name in keywords}
 
 
-def _flattened(answers: pd.DataFrame, central_column: str) -> Row:
+def _flattened(answers: Mapping[Any, Mapping[Any, Any]], central_column: str) -> Row:
     """A table with a row for each answer, as the cells `answer`, `answer_low` and `answer_high`."""
     row: Row = {}
-    for label, cells in answers.to_dict("index").items():
+    for label, cells in answers.items():
         name = str(label)
         has_horizon = "beyond_horizon" in cells
         # Among milestones, only a probability has no chance of lying beyond the horizon.
-        if has_horizon and pd.isna(cells["beyond_horizon"]):
+        if has_horizon and math.isnan(cells["beyond_horizon"]):
             row[name] = cells["probability"]
             continue
         row[name] = cells[central_column]

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epiturn.arrays import Floats
 from epiturn.forecasting.curve import Curve, panel_of
 from epiturn.forecasting.learned.inputs import Inputs
 from epiturn.forecasting.learned.network import MEDIAN
@@ -32,14 +31,13 @@ _DRIVERS = (("neighbours", ("neighbours",)), ("season", ("years", "calendar")), 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """One measure of one region: its past, its learned distribution, and what drove that.
+    """One measure of one region: its past and its learned distribution.
 
-    `inputs` are its own row of the networks' inputs, by which it can be taken further ahead without its neighbours.
+    `inputs` are its own row of the networks' inputs, by which it is explained, or taken further ahead, alone.
     """
 
     curve: Curve
     outlook: Outlook
-    drivers: Drivers
     inputs: Inputs
 
     def reaching(self, weeks: int, weights: Weights) -> Basis:
@@ -48,6 +46,20 @@ class Basis:
         (quantiles,) = weights.quantiles(inputs)
         (copula,) = weights.copula(inputs)
         return dataclasses.replace(self, outlook=dataclasses.replace(self.outlook, quantiles=quantiles, copula=copula))
+
+    def drivers(self, weeks: int, weights: Weights) -> Drivers:
+        """For a forecast of so many weeks after the last report."""
+        week = min(_WEEK_EXPLAINED, weeks)
+        inputs = self.inputs.part(np.arange(1), week)
+        median = float(self.outlook.quantiles[week - 1, MEDIAN])
+        changes = {}
+        for driver, sources in _DRIVERS:
+            if inputs.has_any(sources):
+                inputs = inputs.without(sources)
+                without = float(weights.quantiles(inputs)[0, -1, MEDIAN])
+                changes[driver] = median - without
+                median = without
+        return Drivers(week, {"growth": median} | dict(reversed(changes.items())), self.outlook.now)
 
 
 def curves_of(series: OutbreakView, measures: Collection[str] = ("cases", "deaths")) -> dict[str, Curve]:
@@ -102,7 +114,6 @@ def bases_of(
             some = inputs.part(rows, weeks)
             quantiles = weights.quantiles(some)
             copula = weights.copula(some)
-            effects = _effects(some, quantiles, weights)
             for number, row in enumerate(rows):
                 outlook = Outlook(
                     now=float(panel.logs[row, -1]),
@@ -111,25 +122,8 @@ def bases_of(
                     quantiles=quantiles[number],
                     copula=copula[number],
                 )
-                week = min(_WEEK_EXPLAINED, int(weeks_needed[row]))
-                changes = {name: float(effect[number, week - 1]) for name, effect in effects.items()}
-                drivers = Drivers(week, changes, outlook.now)
-                own_inputs = dataclasses.replace(
-                    inputs, values=inputs.values[row, None], guides=inputs.guides[row, None]
+                own_inputs = Inputs(
+                    inputs.names, inputs.values[row, None], inputs.guide_names, inputs.guides[row, None]
                 )
-                bases[names[row]][measure] = Basis(curves[names[row]][measure], outlook, drivers, own_inputs)
+                bases[names[row]][measure] = Basis(curves[names[row]][measure], outlook, own_inputs)
     return bases
-
-
-def _effects(inputs: Inputs, quantiles: Floats, weights: Weights) -> dict[str, Floats]:
-    """By region and week, each driver's part in the median change of the log."""
-    inputs = inputs.part(np.arange(len(quantiles)), _WEEK_EXPLAINED)
-    median = quantiles[:, :_WEEK_EXPLAINED, MEDIAN]
-    effects = {}
-    for driver, sources in _DRIVERS:
-        if inputs.has_any(sources):
-            inputs = inputs.without(sources)
-            without = weights.quantiles(inputs)[..., MEDIAN]
-            effects[driver] = median - without
-            median = without
-    return {"growth": median} | dict(reversed(effects.items()))

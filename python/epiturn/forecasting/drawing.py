@@ -26,6 +26,7 @@ from epiturn.forecasting.specification import Specification
 from epiturn.nowcasting.completion import Completion
 from epiturn.nowcasting.recent import Recent
 from epiturn.results import milestones
+from epiturn.results.forecast import Drivers
 from epiturn.series.view import OutbreakView
 
 # Each measure has its own random numbers, so that neither depends on whether the other is drawn.
@@ -82,6 +83,9 @@ class Drawn:
     def weeks_drawn(self) -> int:
         return -(-self.days_drawn // 7)
 
+    def drivers(self) -> Drivers:
+        return self.basis.drivers(self.weeks_drawn, weights_in_use())
+
     def further(self, days: int) -> Drawn:
         """The same paths, run on to `days` days ahead. A season's peak may lie past the days that were asked for."""
         if days <= self.question.days:
@@ -97,11 +101,6 @@ class Drawn:
     @cached_property
     def reporting(self) -> Reporting:
         return Reporting.of(self.series, self.measure)
-
-    @property
-    def expected(self) -> Floats:
-        """The curve beneath the reports, by day."""
-        return self.sampler().expected().T
 
     @property
     def days(self) -> Floats:
@@ -136,6 +135,10 @@ class Drawn:
     def revisions(self) -> Floats:
         """By draw and day up to the curve's end: how far the nowcast's draw lies from its median."""
         return self._revisions_of(self._revised_rows).T
+
+    def daily_revisions(self) -> Floats:
+        """The same by day and draw, as the core takes them. Without a nowcast there are no days."""
+        return np.zeros((0, 1)) if self.recent is None else self._revisions_of(self._revised_rows)
 
     @cached_property
     def _revised_rows(self) -> Ints:

@@ -1,63 +1,81 @@
-"""What a forecast can say of its peaks: whether there is a wave at all, which one, and how exactly its day is known."""
+"""What a forecast can say of its current wave: which one that is, whether there is one at all, and its peaks."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from epiturn.arrays import Flags, Floats
-from epiturn.forecasting.curve import WEEKLY_SPAN
-from epiturn.results.milestones import END_THRESHOLD, Answers, peak
+from epiturn import _core
+from epiturn.arrays import Floats
+from epiturn.forecasting.curve import Curve
+from epiturn.forecasting.drawing import Drawn
+from epiturn.forecasting.specification import WavePast
+from epiturn.reproduction.curve import RtCurve
+from epiturn.results.milestones import END_THRESHOLD, Answers
 from epiturn.series.counts import Counts
+from epiturn.tracking.waves import wave_starts
 
 NO_WAVE = "the counts are too few to make a wave"
 _ABOUT_A_WAVE = ("peak_passed", "peak_date", "peak_height", "active_peak_date", "active_peak_height", "end_date")
 
-
-def withheld_without_wave(curves: Floats) -> dict[str, str]:
-    """Daily counts that are likely never to reach the level at which a wave ends have no peak and no end."""
-    has_wave = np.median(curves.max(axis=1)) >= END_THRESHOLD
-    return {} if has_wave else dict.fromkeys(_ABOUT_A_WAVE, NO_WAVE)
-
-
-def peaks_of_wave(highest_days: Floats, active: Floats | None, has_yet_to_turn: Flags, today: int) -> Answers:
-    """The peaks of new and active cases, from the day of each path's highest weekly mean.
-
-    Weekly means cannot place a turn to the day. So a path that by its Rt `has_yet_to_turn`, but that gets no higher
-    than it has been, peaks tomorrow.
-    """
-    earliest = np.where(has_yet_to_turn, today + 1, 0)
-    peak_days = np.maximum(highest_days, earliest)
-    answers = {"peak_date": peak_days, "peak_passed": (peak_days <= today).astype(float)}
-    if active is not None:
-        active_days, answers["active_peak_height"] = _active_peak(active, peak_days)
-        answers["active_peak_date"] = np.maximum(active_days, earliest)
-    return answers
+# Even a wave that has only just begun includes today and the half week before it.
+_LEAST_WAVE_DAYS = 4
+# With this chance of growth, the peak that is asked about is that of the present rise.
+_CHANCE_FOR_NEW_WAVE = 0.8
 
 
-def _active_peak(active: Floats, case_peak_days: Floats) -> tuple[Floats, Floats]:
-    """Those left from an earlier wave make no peak, so it is sought from their trough before the peak of cases."""
-    days = np.arange(active.shape[1])
-    trough = np.where(days <= case_peak_days[:, None], active, np.inf).argmin(axis=1)
-    return peak(np.where(days >= trough[:, None], active, -np.inf))
+def start_of_rise(rt: RtCurve) -> int | None:
+    """The position from which Rt has been above 1; or None unless growth is likely enough to make a wave."""
+    if not rt.growing[-1] >= _CHANCE_FOR_NEW_WAVE:
+        return None
+    (other_days,) = np.nonzero(~(rt.log_median > 0))
+    return rt.first + (int(other_days[-1]) + 1 if len(other_days) else 0)
 
 
-def within_reports(answers: Answers, reports: Counts) -> Answers:
-    """The dates of the peaks. Those within a report of a week or more are spread evenly over as many days."""
-    spread = {"peak_date": _spread(answers["peak_date"], reports, is_centred=False)}
-    if "active_peak_date" in answers:
-        # Active cases turn at the edge of a report, and may really have done so on either side of it.
-        spread["active_peak_date"] = _spread(answers["active_peak_date"], reports, is_centred=True)
-    return spread
+def first_day_of_wave(curve: Curve, rise: int | None) -> int:
+    """The position at which the current wave began. If it is on a `rise`, earlier highs belong to another."""
+    first_of_level = curve.end - len(curve.level)
+    first = first_of_level + wave_starts(curve.level if curve.counted else curve.level * curve.as_counts)[-1]
+    if rise is not None:
+        first = max(first, rise)
+    return max(min(first, curve.end - _LEAST_WAVE_DAYS), first_of_level, 0)
 
 
-def _spread(days: Floats, reports: Counts, is_centred: bool) -> Floats:
-    covering = np.minimum(np.searchsorted(reports.stop, days, side="right"), len(reports) - 1)
-    start = reports.start[covering]
-    length = reports.length[covering]
-    is_vague = (start <= days) & (days < start + length) & (length >= WEEKLY_SPAN)
+def wave_answers(
+    drawn: Drawn, sampler: _core.Sampler, first: int, has_yet_to_turn: Floats
+) -> tuple[Answers, dict[str, str]]:
+    """Of the wave that began at position `first`, from which dates count; and the reasons for any that are withheld."""
+    curve = drawn.curve
+    past = WavePast(
+        level=curve.level[first - curve.end :],
+        revisions=drawn.daily_revisions(),
+        reports=drawn.series.counts(drawn.measure),
+        first=first,
+        has_yet_to_turn=has_yet_to_turn,
+        end_level=END_THRESHOLD,
+    )
+    load = _load(drawn) if has_active_cases(drawn) else None
+    answers, has_wave = _core.forecast_answers(sampler, past, load, drawn.question.load.capacity)
+    if not curve.counted:
+        # A rate has no last case.
+        del answers["end_date"]
+    # Daily counts that are likely never to reach the level at which a wave ends have no peak and no end.
+    return answers, dict.fromkeys(_ABOUT_A_WAVE, NO_WAVE) if curve.counted and not has_wave else {}
 
-    first = days - length // 2 if is_centred else start
-    # The draws are in no order, so they can take the days in turn. The first takes the middle one.
-    turn = np.cumsum(is_vague) - 1 + length // 2
-    spread = np.clip(first + turn % length, reports.start[0], reports.end - 1)
-    return np.where(is_vague, spread, days)
+
+def weekly_means(drawn: Drawn) -> Floats:
+    """By day from today on, and draw: the past joined to each path, as centred 7-day means."""
+    return _core.forecast_weekly_means(drawn.sampler(), drawn.curve.level[-_LEAST_WAVE_DAYS:], drawn.daily_revisions())
+
+
+def has_active_cases(drawn: Drawn) -> bool:
+    return drawn.measure == "cases" and drawn.curve.counted
+
+
+def active_cases(drawn: Drawn) -> Floats:
+    """By day from today on, and draw."""
+    return _core.forecast_active(drawn.sampler(), _load(drawn))
+
+
+def _load(drawn: Drawn) -> tuple[Floats, Counts]:
+    """Cases from before the analysis count too."""
+    return drawn.question.load.weights(), drawn.series.whole().counts("cases")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 from epiturn.errors import DataError
 from epiturn.execution import require_memory
@@ -40,6 +40,24 @@ def forecast_together(
 
     `zeros_count` says that a region with nothing but zeros is to be forecast, as a sum over regions needs.
     """
+    return {
+        name: started if isinstance(started, DataError) else _forecast(started)
+        for name, started in draw_together(regions, question, zeros_count).items()
+    }
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Started:
+    """One region's series as it was given, but ending with the others', and its measures ready to be drawn."""
+
+    given: OutbreakView
+    measures: Mapping[str, Drawn]
+
+
+def draw_together(
+    regions: Mapping[str, OutbreakView], question: Question, zeros_count: bool = False
+) -> dict[str, Started | DataError]:
+    """As `forecast_together`, for those who need only the draws."""
     everyone = _ending_together(with_neighbours(regions), regions.keys())
     if question.season is not None:
         any_series = everyone[next(iter(regions))]
@@ -59,13 +77,13 @@ def forecast_together(
     weights = weights_in_use()
     bases = bases_of(completed, regions.keys() - refusals.keys(), question, weights)
 
-    results: dict[str, Forecast | DataError] = {}
+    results: dict[str, Started | DataError] = {}
     for name in regions:
         if name in refusals:
             results[name] = refusals[name]
         else:
             drawn = draw_measures(name, completed[name], completions[name], bases[name], question, weights.coupling)
-            results[name] = _forecast(everyone[name], drawn, completions[name].notes, question)
+            results[name] = Started(everyone[name], drawn)
     return results
 
 
@@ -126,19 +144,27 @@ def _require_forecastable(series: OutbreakView, question: Question, zeros_count:
         )
 
 
-def _forecast(
-    given: OutbreakView, drawn: Mapping[str, Drawn], nowcast_notes: Sequence[str], question: Question
-) -> Forecast:
+def _forecast(started: Started) -> Forecast:
+    given = started.given
+    drawn = started.measures
+    question = next(iter(drawn.values())).question
     main = drawn[question.measure]
-    notes = [*nowcast_notes, *_silence_notes(main), *_horizon_notes(given, question.days)]
+    notes = [*main.completion.notes, *_silence_notes(main), *_horizon_notes(given, question.days)]
     if "cases" not in drawn:
         notes.append("There are no recent cases to go by, so deaths were forecast from their own trend.")
     # Only counts make active cases, so nothing else uses a stay.
     defaults = [words for name, words in question.defaults.items() if name != "stay" or given.scale == "count"]
     if question.disease is not None and defaults:
         notes.append(f"For {question.disease.title}, this assumes {' and '.join(defaults)}.")
-    view = ForecastView.after(given, question.days, SamplePaths(drawn, question), question.load)
-    view = dataclasses.replace(view, drivers=main.basis.drivers, threshold=question.threshold, seasons=Seasons(main))
+    view = ForecastView(
+        source=SamplePaths(drawn, question),
+        load=question.load,
+        calendar=given.calendar.shifted(given.days),
+        days=question.days,
+        explain=main.drivers,
+        threshold=question.threshold,
+        seasons=Seasons(main),
+    )
     return Forecast(
         "forecast", Outbreak(given), question.target, question.days, question.draws, question.seed, tuple(notes), view
     )

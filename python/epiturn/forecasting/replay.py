@@ -14,8 +14,7 @@ from epiturn.errors import DataError
 from epiturn.forecasting import scores
 from epiturn.forecasting.origins import LEAST_COUNTED, LEAST_DAYS_KNOWN
 from epiturn.forecasting.question import Question
-from epiturn.forecasting.regions import forecast_together
-from epiturn.results.estimate import LEVELS
+from epiturn.forecasting.regions import draw_together
 from epiturn.series.measures import HELD_SCALES
 from epiturn.series.view import OutbreakView
 
@@ -45,18 +44,15 @@ def predict_weeks(
     regions = {name: dataclasses.replace(known[name], neighbours=known) for name in wanted if name in known}
     if not regions:
         return {}
-    forecasts = forecast_together(regions, question)
     predicted = {}
-    for name in regions:
-        # Taken out, so that only one region's paths are held at a time.
-        result = forecasts.pop(name)
-        if not isinstance(result, DataError):
-            series = known[name]
-            past = _by_week(series.reported(question.target)[series.days % 7 :], series)
-            past = np.maximum(past[~np.isnan(past)], 0)
-            if len(past):
-                forecast = np.quantile(result.weekly.to_numpy(), LEVELS, axis=1).T
-                predicted[name] = WeeklyQuantiles(forecast, scores.baseline(past, len(forecast), question.seed))
+    for name, started in draw_together(regions, question).items():
+        series = known[name]
+        past = _by_week(series.reported(question.target)[series.days % 7 :], series)
+        past = np.maximum(past[~np.isnan(past)], 0)
+        if len(past) and not isinstance(started, DataError):
+            weeks = np.sort(started.measures[question.measure].weekly_reports.T)
+            baseline = scores.baseline(past, len(weeks), question.seed)
+            predicted[name] = WeeklyQuantiles(scores.hub_quantiles(weeks), baseline)
     return predicted
 
 
@@ -83,8 +79,9 @@ def pair_with_observed(
     unscored = 0
     for origin, predicted in sorted(predictions.items()):
         values = _by_week(reported[origin : origin + 7 * len(predicted.forecast)], series)
-        for week, value in enumerate(values):
-            if not value >= 0 or week in (incomplete - origin) // 7:
+        incomplete_weeks = ((incomplete - origin) // 7).tolist()
+        for week, value in enumerate(values.tolist()):
+            if not value >= 0 or week in incomplete_weeks:
                 unscored += 1
                 continue
             keys.append((series.calendar.label(origin - 1), week + 1))

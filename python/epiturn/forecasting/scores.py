@@ -5,10 +5,12 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
-from epiturn.arrays import Floats
+from epiturn.arrays import Floats, Ints
 from epiturn.results.estimate import LEVELS
 
 # The levels are symmetric, so the middle column is the median.
@@ -55,10 +57,25 @@ def baseline(weekly: Floats, weeks: int, seed: int) -> Floats:
     Its steps are past weekly changes, with either sign.
     """
     past_changes = np.diff(weekly) if len(weekly) > 1 else np.zeros(1)
-    steps = np.random.default_rng(seed).choice(past_changes, (_BASELINE_WALKS, weeks))
-    signs = np.random.default_rng([seed, 1]).choice([-1, 1], steps.shape)
-    walks = np.cumsum(steps * signs, axis=1)
+    choices, signs = _random_steps(len(past_changes), weeks, seed)
+    distances = np.sort(np.abs(np.cumsum(past_changes[choices] * signs, axis=0)))
     # With the mirror images, the median is exactly the last week's total.
-    symmetric_walks = np.vstack([walks, -walks])
-    change_quantiles = np.quantile(symmetric_walks, LEVELS, axis=0).T
-    return np.asarray(np.maximum(weekly[-1] + change_quantiles, 0))
+    symmetric_walks = np.hstack([-distances[:, ::-1], distances])
+    return np.asarray(np.maximum(weekly[-1] + hub_quantiles(symmetric_walks), 0))
+
+
+def hub_quantiles(ordered: Floats) -> Floats:
+    """For each row of sorted draws, NumPy's usual quantiles at `LEVELS`."""
+    ranks = LEVELS * (ordered.shape[1] - 1)
+    below = ordered[:, np.floor(ranks).astype(int)]
+    above = ordered[:, np.ceil(ranks).astype(int)]
+    return np.asarray(below + ranks % 1 * (above - below))
+
+
+# The regions of one origin mostly have as many weeks as each other.
+@lru_cache(maxsize=8)
+def _random_steps(changes: int, weeks: int, seed: int) -> tuple[Ints, Floats]:
+    """By week and walk: which of the past changes, and with which sign."""
+    choices = np.random.default_rng(seed).choice(changes, (_BASELINE_WALKS, weeks))
+    signs = np.random.default_rng([seed, 1]).choice([-1.0, 1.0], choices.shape)
+    return choices.T.copy(), signs.T.copy()

@@ -1,10 +1,11 @@
-"""All that the Rust core is told in order to draw one measure of one region."""
+"""All that the Rust core is told in order to draw one measure of one region, and to read off its answers."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 from epiturn.arrays import Floats
+from epiturn.series.counts import Counts
 
 
 class Specification(NamedTuple):
@@ -59,3 +60,28 @@ class Specification(NamedTuple):
     lapse_chance: float
     unreported_from: int
     forecast: tuple[int, int]
+
+
+class WavePast(NamedTuple):
+    """The current wave up to the last usable report.
+
+    Attributes
+    ----------
+    level
+        Each of its days, without the weekday pattern.
+    revisions
+        What the nowcast adds to the last days, with a column for each draw or one for all.
+    reports, first
+        The usable reports, and the position among their days of the wave's first.
+    has_yet_to_turn
+        For each draw or for all: 1 where by its Rt the peak is still to come, and otherwise 0.
+    end_level
+        The wave is over once fewer cases than this are expected each day.
+    """
+
+    level: Floats
+    revisions: Floats
+    reports: Counts
+    first: int
+    has_yet_to_turn: Floats
+    end_level: float

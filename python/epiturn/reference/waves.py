@@ -13,7 +13,7 @@ _TURN_FACTOR = 1.6
 _TURN_ROOTS = 3.0
 
 
-def wave_starts(daily: Floats, *, is_growing: bool = False) -> list[int]:
+def wave_starts(daily: Floats) -> list[int]:
     levels = centred_mean(centred_mean(daily)).tolist()
     starts = [0]
     rising = True
@@ -32,8 +32,6 @@ def wave_starts(daily: Floats, *, is_growing: bool = False) -> list[int]:
             starts.append(extreme)
             rising = True
             extreme = day
-    if is_growing and not rising:
-        starts.append(extreme)
     return starts
 
 

@@ -1,26 +1,18 @@
-"""The Rt curve of a series: overlapping stretches, each smoothed by itself, and joined.
-
-Noise, weekday patterns and the pace of change all differ from one part of a long series to another, so each
-stretch learns its own. The stretches are laid out from the last day back, and so the last days of the curve are
-the same however much of it is asked for.
-"""
+"""The Rt curve of a series, which the Rust core's `reproduction` smooths, and what is read off it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from epiturn import _core
 from epiturn.arrays import Flags, Floats
-from epiturn.distributions import Delay
+from epiturn.distributions import Delay, generation_weights
 from epiturn.nowcasting.completion import Completion
-from epiturn.reproduction.prior import prior_over, short_weights
-from epiturn.reproduction.reports import Reports, Source
-from epiturn.reproduction.smoother import smooth
 from epiturn.results.estimate import CENTRAL_95, Estimate
-from epiturn.series.counts import Counts
 from epiturn.series.view import OutbreakView
-from epiturn.units import WEEK
 
 # Published means of one disease's generation time differ by at least this share.
 GENERATION_UNCERTAINTY = 0.1
@@ -28,20 +20,6 @@ GENERATION_UNCERTAINTY = 0.1
 HIGHEST_RT = 20
 TOO_FEW = "too few recent cases to tell"
 
-# A stretch holds this many reports, to learn their noise from; but at least ten weeks, for the weekday pattern,
-# and at most a year, since the work grows as the cube of its length.
-_REPORTS_PER_STRETCH = 20
-_LEAST_STRETCH_DAYS = 10 * WEEK
-_MOST_STRETCH_DAYS = 52 * WEEK
-# Two reports give a growth rate, and a third shows the noise. Under a week, growth is not told from weekdays.
-_LEAST_REPORTS = 3
-_LEAST_DAYS = WEEK
-
-# A day has an Rt if the fortnight up to it, or its last three reports, had the cases that Cori et al. advise.
-_LEAST_CASES = 12
-_RECENT_DAYS = 2 * WEEK
-# One report among zeros is a backlog or an import, and shows no transmission.
-_LEAST_REPORTS_WITH_CASES = 2
 # With a larger standard deviation of log Rt, the 95% interval spans more than a factor of ten.
 _MOST_LOG_SD = 0.6
 
@@ -121,21 +99,27 @@ class RtCurve:
 
         They are evenly spaced in probability, and so have no seed and next to no Monte Carlo error.
         """
-        from scipy.special import ndtri
-
-        if not self.known[-1]:
+        if np.isnan(self.log_median[-1]):
             return None
-        ranks = np.arange(draws) + 0.5
-        log_rt = self.log_median[-1] + self.log_sd[-1] * ndtri(ranks / draws)
-        # Multiples of the golden ratio fill the unit interval evenly, in an order unrelated to the ranks.
-        golden_ratio = (1 + np.sqrt(5)) / 2
-        factors = np.exp(self.generation_uncertainty * ndtri(ranks * golden_ratio % 1))
+        scores, factors = _even_draws(draws, self.generation_uncertainty)
+        log_rt = self.log_median[-1] + self.log_sd[-1] * scores
         return np.sort(np.exp(log_rt * factors))
 
     def _generation_factors(self) -> tuple[Floats, Floats]:
         """Factors by which the mean generation time may be off, and the probability of each."""
         scores, weights = np.polynomial.hermite_e.hermegauss(_NODES)
         return np.exp(self.generation_uncertainty * scores), weights / weights.sum()
+
+
+@lru_cache(maxsize=4)
+def _even_draws(draws: int, generation_uncertainty: float) -> tuple[Floats, Floats]:
+    """Normal scores in rising order, each with a factor by which the mean generation time is off."""
+    from scipy.special import ndtri
+
+    ranks = np.arange(draws) + 0.5
+    # Multiples of the golden ratio fill the unit interval evenly, in an order unrelated to the ranks.
+    golden_ratio = (1 + np.sqrt(5)) / 2
+    return ndtri(ranks / draws), np.exp(generation_uncertainty * ndtri(ranks * golden_ratio % 1))
 
 
 def rt_curve(
@@ -149,10 +133,16 @@ def rt_curve(
     """Rt on the `last_days`, or on all. A view's values are taken as they stand. Earlier days inform it too."""
     completion = data if isinstance(data, Completion) else Completion(data)
     series = completion.series
-    weights = short_weights(generation_time)
     days = series.days if last_days is None else min(last_days, series.days)
     stop = series.earlier_days + series.days
-    log_median, log_sd = _joined(Source.of(completion, measure), weights, stop - days, stop)
+    recent = completion.recent.get(measure)
+    log_median, log_sd = _core.smooth_log_rt(
+        series.whole().counts(measure),
+        series.scale == "count",
+        generation_weights(generation_time),
+        (stop - days, stop),
+        None if recent is None else (recent.days + series.earlier_days, recent.completeness, recent.paths.T),
+    )
     is_unsupported = (log_sd > _MOST_LOG_SD) | (log_median > np.log(HIGHEST_RT))
     log_median[is_unsupported] = np.nan
     log_sd[is_unsupported] = np.nan
@@ -168,68 +158,3 @@ def _weight_of_data(log_rt: Floats, log_sd: Floats) -> Floats:
     """
     prior_variance = (_USUAL_LOG_RT**2 + log_rt**2 + log_sd**2) / 2
     return np.asarray(prior_variance / (prior_variance + log_sd**2))
-
-
-def _joined(source: Source, weights: tuple[float, ...], first: int, stop: int) -> tuple[Floats, Floats]:
-    """The mean and standard deviation of log Rt on those days. Each stretch fades into the next."""
-    total_weight = np.zeros(stop)
-    mean_sum = np.zeros(stop)
-    variance_sum = np.zeros(stop)
-    for days, fade in _stretches(source.counts, first, stop):
-        reports = source.between(days.start, days.stop)
-        has_enough = _has_enough(reports)
-        if not has_enough.any():
-            continue
-        mean, variance = smooth(reports, prior_over(reports.days, weights))
-        weight = fade * has_enough
-        total_weight[days] += weight
-        mean_sum[days] += weight * mean
-        variance_sum[days] += weight * variance
-    total_weight[total_weight == 0] = np.nan
-    return (mean_sum / total_weight)[first:], np.sqrt(variance_sum / total_weight)[first:]
-
-
-def _stretches(counts: Counts, first: int, stop: int) -> list[tuple[slice, Floats]]:
-    """Those that bear on the days from `first` to `stop`, the latest first, each with its weight on each day.
-
-    Neighbours overlap by half. Of the overlap, each has the third nearer its own middle to itself.
-    """
-    if len(counts) < _LEAST_REPORTS:
-        return []
-    first_case = int(counts.start[0])
-    stretches = []
-    fading_out = np.zeros(0)
-    while stop > first_case:
-        start = max(stop - _stretch_days(counts, stop), first_case)
-        fade = np.ones(stop - start)
-        shared_days = min(len(fading_out), len(fade))
-        fade[len(fade) - shared_days :] = fading_out[len(fading_out) - shared_days :]
-        overlap = 0 if start == first_case else len(fade) // 2
-        fading_in = np.clip(np.linspace(-1, 2, overlap), 0, 1)
-        fade[:overlap] *= fading_in
-        stretches.append((slice(start, stop), fade))
-        if overlap == 0 or start + overlap <= first:
-            break
-        stop = start + overlap
-        fading_out = 1 - fading_in
-    return stretches
-
-
-def _stretch_days(counts: Counts, stop: int) -> int:
-    """The length of the stretch that ends at `stop`, in whole weeks."""
-    last_spans = counts.length[counts.start < stop][-_REPORTS_PER_STRETCH:]
-    weeks = np.ceil(_REPORTS_PER_STRETCH * last_spans.mean() / WEEK)
-    return int(np.clip(WEEK * weeks, _LEAST_STRETCH_DAYS, _MOST_STRETCH_DAYS))
-
-
-def _has_enough(reports: Reports) -> Flags:
-    """For each day, whether the reports up to it, its own included, have cases enough for an Rt."""
-    if len(reports) < _LEAST_REPORTS or reports.stop[-1] - reports.start[0] < _LEAST_DAYS:
-        return np.zeros(reports.days, bool)
-    days = np.arange(reports.days)[:, None]
-    has_begun = reports.start <= days
-    spans = reports.stop - reports.start
-    is_recent = has_begun & (reports.stop > days + 1 - np.maximum(_RECENT_DAYS, _LEAST_REPORTS * spans))
-    known_cases = reports.cases * reports.completeness
-    reports_with_cases = (is_recent & (reports.cases > 0)).sum(axis=1)
-    return np.asarray((is_recent @ known_cases >= _LEAST_CASES) & (reports_with_cases >= _LEAST_REPORTS_WITH_CASES))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, Protocol
@@ -43,7 +43,7 @@ class Digest:
 
     calendar: Calendar
     answers: Answers
-    bands: dict[str, tuple[int, Floats]]
+    bands: Mapping[str, tuple[int, Floats]]
     withheld: dict[str, str]
 
 
@@ -90,10 +90,10 @@ class ForecastView:
         Where its numbers come from.
     load
         How cases turn into active cases or beds.
-    future
-        The label of each day forecast.
-    drivers
-        What drove it; None for a projection.
+    calendar, days
+        Position 0 is the first of the days forecast.
+    explain
+        Works out what drove it; None for a projection.
     threshold
         The weekly value whose passing was asked about, if any.
     seasons
@@ -102,16 +102,25 @@ class ForecastView:
 
     source: Draws
     load: Load
-    future: pd.Index
-    drivers: Drivers | None = None
+    calendar: Calendar
+    days: int
+    explain: Callable[[], Drivers] | None = None
     threshold: float | None = None
     seasons: SeasonAnswers | None = None
 
     @classmethod
     def after(cls, series: OutbreakView, days: int, source: Draws, load: Load) -> ForecastView:
         """The view of a forecast for the `days` days that follow `series`."""
-        future = series.calendar.index(series.days, series.days + days)
-        return cls(source, load, future)
+        return cls(source, load, series.calendar.shifted(series.days), days)
+
+    @property
+    def future(self) -> pd.Index:
+        """The label of each day forecast."""
+        return self.calendar.index(0, self.days)
+
+    @cached_property
+    def drivers(self) -> Drivers | None:
+        return None if self.explain is None else self.explain()
 
     @cached_property
     def digest(self) -> Digest:

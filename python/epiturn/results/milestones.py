@@ -6,15 +6,18 @@ for "past the horizon", and is never clipped.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from epiturn import _core
 from epiturn.arrays import Flags, Floats
 from epiturn.distributions import Delay, shares_staying
 from epiturn.errors import JUST_ABOVE_ZERO, require_number
-from epiturn.results.estimate import CENTRAL_95, censored_quantiles, monte_carlo_error
+from epiturn.results.table import Row, table_of
 from epiturn.series.calendar import Calendar
 
 # The outbreak is over once fewer cases than this are expected each day, which rounds to none.
@@ -81,12 +84,6 @@ _CHANCES = (
     "all_seasons_exceeded",
 )
 
-# These columns hold numbers, dates or None.
-_QUANTILE_COLUMNS = ("median", "low", "high")
-# These hold numbers, and NaN where they do not apply.
-_NUMBER_COLUMNS = ("probability", "beyond_horizon", "low_error", "high_error")
-_COLUMNS = (*_QUANTILE_COLUMNS, *_NUMBER_COLUMNS, "note")
-
 
 @dataclass(frozen=True)
 class Load:
@@ -115,6 +112,10 @@ class Load:
 
     def weights(self) -> Floats:
         """The share of a day's cases that is active 0, 1, ... days later."""
+        return self._weights.copy()
+
+    @cached_property
+    def _weights(self) -> Floats:
         stay = DEFAULT_STAY if self.stay is None else self.stay
         return self.admitted * shares_staying(stay)
 
@@ -235,7 +236,7 @@ def in_order(answers: Answers) -> Answers:
 
 def as_value(name: str, number: float, calendar: Calendar) -> object:
     """One value of the answer `name` as users see it: a number, a day, or None if it is past the horizon."""
-    if not np.isfinite(number):
+    if not math.isfinite(number):
         return None
     if name.endswith("_date"):
         return calendar.label(round(number))
@@ -244,39 +245,22 @@ def as_value(name: str, number: float, calendar: Calendar) -> object:
 
 def tabulate(answers: Answers, calendar: Calendar, withheld: dict[str, str]) -> pd.DataFrame:
     """The table that `Forecast.milestones` describes. `withheld` gives the reason for each answer that is."""
+    return table_of(summarise(answers, calendar, withheld))
+
+
+def summarise(answers: Answers, calendar: Calendar, withheld: dict[str, str]) -> dict[str, Row]:
+    """The rows of that table."""
     ordered = in_order(answers)
-    rows = []
-    for name, draws in ordered.items():
-        row = _row(name, draws, calendar, withheld.get(name))
-        rows.append([row[column] for column in _COLUMNS])
-    index = pd.Index(list(ordered), name="answer")
-    table = pd.DataFrame(rows, index=index, columns=list(_COLUMNS), dtype=object)
-    return table.astype(dict.fromkeys(_NUMBER_COLUMNS, float))
-
-
-def _row(name: str, draws: Floats, calendar: Calendar, reason_withheld: str | None) -> dict[str, object]:
-    row: dict[str, object] = {"note": ""}
-    row.update(dict.fromkeys(_QUANTILE_COLUMNS, None))
-    row.update(dict.fromkeys(_NUMBER_COLUMNS, np.nan))
-    if name not in _CHANCES:
-        row["beyond_horizon"] = np.isinf(draws).mean()
-
-    if reason_withheld is not None:
-        row["note"] = reason_withheld
-    elif name in _CHANCES:
-        row["probability"] = draws.mean()
-    else:
-        row.update(_median_and_interval(name, draws, calendar))
-    return row
-
-
-def _median_and_interval(name: str, draws: Floats, calendar: Calendar) -> dict[str, object]:
-    ordered = np.sort(draws)
-    cells: dict[str, object] = {}
-    for column, quantile in zip(_QUANTILE_COLUMNS, censored_quantiles(ordered), strict=True):
-        cells[column] = as_value(name, quantile, calendar)
-    interval_levels = CENTRAL_95[1:]
-    cells["low_error"], cells["high_error"] = monte_carlo_error(ordered, interval_levels)
-    if cells["median"] is None:
-        cells["note"] = "past the horizon"
-    return cells
+    summaries = _core.summarise_answers([np.asarray(draws, dtype=float) for draws in ordered.values()])
+    rows = {}
+    for name, (mean, summary) in zip(ordered, summaries, strict=True):
+        *quantiles, beyond_horizon, low_error, high_error = summary
+        if name in _CHANCES:
+            rows[name] = Row(note=withheld[name]) if name in withheld else Row(probability=mean)
+        elif name in withheld:
+            rows[name] = Row(beyond_horizon=beyond_horizon, note=withheld[name])
+        else:
+            median, low, high = (as_value(name, quantile, calendar) for quantile in quantiles)
+            note = "past the horizon" if median is None else ""
+            rows[name] = Row(median, low, high, math.nan, beyond_horizon, low_error, high_error, note)
+    return rows

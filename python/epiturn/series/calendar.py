@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import numbers
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -88,6 +89,8 @@ class Calendar:
         return day - self.origin
 
 
+# Regions share their days, and a Timestamp is slow to make.
+@lru_cache(maxsize=4096)
 def _timestamp(days_since_1970: float) -> pd.Timestamp:
     """To the minute. The unit is microseconds, since pandas' usual nanoseconds reach back only to 1677."""
     minutes = round(_MINUTES_PER_DAY * days_since_1970)

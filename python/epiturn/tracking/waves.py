@@ -87,4 +87,4 @@ def centred_mean(daily: Floats, width: int = WEEK) -> Floats:
 
 def wave_starts(daily: Floats) -> list[int]:
     """Position 0, and each trough between a clear fall and a clear rise."""
-    return _core.wave_starts(daily, False)
+    return _core.wave_starts(daily)

@@ -1,5 +1,6 @@
 //! The forecast's draws. Every table that comes out has a column for each draw.
 
+use epiturn_core::control::Control;
 use epiturn_core::error::{Error, Result, require};
 use epiturn_core::forecast::block::{Row, each_draw, gather};
 use epiturn_core::forecast::days::{Days, Pattern};
@@ -10,7 +11,7 @@ use epiturn_core::series::WEEK;
 use pyo3::prelude::*;
 
 use crate::convert::{Output, Table, Vector, matrix, output, values};
-use crate::supervise::{at_once, briefly, supervise};
+use crate::supervise::{at_once, watched_if};
 
 /// Beyond this many values drawn, the work is long enough to be watched for Ctrl-C.
 const MOST_VALUES_UNWATCHED: usize = 2_000_000;
@@ -110,7 +111,19 @@ impl Sampler {
         self.publishing.forecast.end
     }
 
-    pub fn split(&self, block: usize) -> Days<'_> {
+    pub fn horizon(&self) -> usize {
+        self.publishing.forecast.len()
+    }
+
+    pub fn expected_block(&self, block: usize) -> Vec<Row> {
+        self.split(block).expected(self.days_drawn())
+    }
+
+    pub fn run<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&Control) -> Result<T> + Send) -> PyResult<T> {
+        watched_if(py, self.weeks.draws.saturating_mul(self.days_drawn()) > MOST_VALUES_UNWATCHED, work)
+    }
+
+    fn split(&self, block: usize) -> Days<'_> {
         Days::new(&self.weeks, self.pattern.as_ref(), block)
     }
 
@@ -120,12 +133,8 @@ impl Sampler {
         rows: usize,
         make: impl Fn(usize) -> Vec<Row> + Sync,
     ) -> PyResult<Output<'py>> {
-        let draws = self.weeks.draws;
-        let table = if draws.saturating_mul(self.days_drawn()) <= MOST_VALUES_UNWATCHED {
-            briefly(py, || gather(rows, draws, |block| Ok(make(block))))
-        } else {
-            supervise(py, 1, None, |control| gather(rows, draws, |block| control.check().map(|()| make(block))))
-        };
+        let table =
+            self.run(py, |control| gather(rows, self.weeks.draws, |block| control.check().map(|()| make(block))));
         output(py, table?)
     }
 }
@@ -158,7 +167,7 @@ impl Sampler {
 
     /// The smooth curve, by day.
     fn expected<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
-        self.table(py, self.days_drawn(), |block| self.split(block).expected(self.days_drawn()))
+        self.table(py, self.days_drawn(), |block| self.expected_block(block))
     }
 
     /// Each day's value, before any is held back.
@@ -172,7 +181,7 @@ impl Sampler {
     /// What is published in each whole run of `step` days forecast.
     fn published<'py>(&self, py: Python<'py>, step: usize) -> PyResult<Output<'py>> {
         at_once(|| require(step > 0, "a step needs a day"))?;
-        let runs = self.publishing.forecast.len() / step;
+        let runs = self.horizon() / step;
         self.table(py, runs, |block| self.publishing.block(&mut self.split(block), block, step))
     }
 

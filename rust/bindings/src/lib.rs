@@ -1,5 +1,6 @@
 //! Python bindings: they check and copy arrays, release the GIL, and turn errors into exceptions.
 
+mod answers;
 mod convert;
 mod convolution;
 mod curve;
@@ -10,6 +11,7 @@ mod lines;
 mod noise;
 mod nowcast;
 mod problem;
+mod reproduction;
 mod series;
 mod supervise;
 
@@ -17,6 +19,7 @@ mod supervise;
 mod _core {
     #[pymodule_export]
     use crate::{
+        answers::{forecast_active, forecast_answers, forecast_ranked, forecast_weekly_means, summarise_answers},
         convolution::{convolution_curve, convolution_problem},
         curve::Curve,
         delay::{delay_curve, delay_problem, delay_solve_tabulated, delay_stage_times},
@@ -26,6 +29,7 @@ mod _core {
         noise::{Noise, correlated_noise, count_noise, residual_noise, series_noise},
         nowcast::{Ladder, nowcast_draws, nowcast_given_delay, nowcast_ladder},
         problem::{Problem, score_candidates, simd_paths},
+        reproduction::smooth_log_rt,
         series::{daily_curve, repair_counts, reporting_habits, tail_looks_incomplete, usual_spans, wave_starts},
     };
 }

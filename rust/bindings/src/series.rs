@@ -87,6 +87,6 @@ pub fn tail_looks_incomplete(reports: Reports, are_counts: bool) -> PyResult<boo
 }
 
 #[pyfunction]
-pub fn wave_starts(daily: Vector, is_growing: bool) -> PyResult<Vec<usize>> {
-    at_once(|| Ok(waves::wave_starts(&values(&daily)?, is_growing)))
+pub fn wave_starts(daily: Vector) -> PyResult<Vec<usize>> {
+    at_once(|| Ok(waves::wave_starts(&values(&daily)?)))
 }

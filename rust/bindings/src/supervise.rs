@@ -29,6 +29,15 @@ pub fn at_once<T>(work: impl FnOnce() -> Result<T>) -> PyResult<T> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|_| internal_error())?.map_err(raise)
 }
 
+/// Only long work is worth a thread of its own, beside which Ctrl-C can be watched for.
+pub fn watched_if<T: Send>(
+    py: Python<'_>,
+    is_long: bool,
+    work: impl FnOnce(&Control) -> Result<T> + Send,
+) -> PyResult<T> {
+    if is_long { supervise(py, 1, None, work) } else { briefly(py, || work(&Control::default())) }
+}
+
 /// `progress` is called with the number of units done so far.
 pub fn supervise<T: Send>(
     py: Python<'_>,

@@ -2,9 +2,12 @@
 //!
 //! Nothing is stored. Any part of any draw can be made again from its seed, so only what is asked for is computed.
 
+pub mod answers;
 pub mod block;
 pub mod days;
+mod peaks;
 pub mod random;
 pub mod reports;
 pub mod scores;
+pub mod wave;
 pub mod weeks;

@@ -7,6 +7,8 @@ use crate::schedule::Matrix;
 use crate::series::WEEK;
 use crate::widest::widest;
 
+/// Ten times what a forecast may ask for.
+const MOST_DRAWS: usize = 1_000_000;
 /// However wild the inputs, a week is not drawn beyond this many e-folds above the last.
 const LARGEST_CHANGE: f64 = 9.0;
 /// At this weekly count, counting noise is about as large as a real change from one week to the next.
@@ -58,7 +60,7 @@ impl Weeks {
         let weeks = scores.weeks();
         let levels = outlook.levels.len();
         require(outlook.quantiles.rows > 0 && outlook.quantiles.columns == levels && levels > 1, "too few quantiles")?;
-        require(draws > 0, "there must be a draw")?;
+        require((1..=MOST_DRAWS).contains(&draws), "there are too few or too many draws")?;
         require(known.rows == 2 && [1, draws].contains(&known.columns), "two weeks must be known in each draw")?;
         require((smoothing.rows, smoothing.columns) == (WEEK * weeks, weeks + 1), "the smoothing has the wrong size")?;
         let shift = shift_by_nowcast(known.row(1), outlook.offset, scale.counted);

@@ -9,9 +9,7 @@ const TURN_FACTOR: f64 = 1.6;
 const TURN_ROOTS: f64 = 3.0;
 
 /// Position 0, and each trough between a clear fall and a clear rise.
-///
-/// `is_growing` says that Rt shows a rise at the end, which it can before the curve has risen far.
-pub fn wave_starts(daily: &[f64], is_growing: bool) -> Vec<usize> {
+pub fn wave_starts(daily: &[f64]) -> Vec<usize> {
     let levels = centred_mean(&centred_mean(daily));
     let mut starts = vec![0];
     let mut rising = true;
@@ -32,9 +30,6 @@ pub fn wave_starts(daily: &[f64], is_growing: bool) -> Vec<usize> {
             rising = true;
             extreme = day;
         }
-    }
-    if is_growing && !rising {
-        starts.push(extreme);
     }
     starts
 }

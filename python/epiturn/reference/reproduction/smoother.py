@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiturn.arrays import Flags, Floats
-from epiturn.reproduction.prior import Prior
-from epiturn.reproduction.reports import Reports
+from epiturn.reference.reproduction.prior import Prior
+from epiturn.reference.reproduction.reports import Reports
 from epiturn.units import WEEK
 
 # The parts whose size is learned, each with the standard deviation that is usual for it, on the log scale.

@@ -1,0 +1,160 @@
+"""The forecast against AutoETS and release 0.1.0, on many regions, in a backtest and in a report.
+
+Name some of the parts to run only those: `python benches/forecast.py autoets counties`.
+"""
+
+from __future__ import annotations
+
+import functools
+import json
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import epiturn as et
+import pandas as pd
+import peers
+from common import DATA, best_time, show
+from reading import counties
+
+HERE = Path(__file__).parent
+SEASON = DATA / "seasons" / "flu-2024"
+# The version of the data that is forecast from, in the middle of the season.
+AS_OF = "2025-02-01"
+SEASON_DAYS = 28
+
+# About as many as the United States has, each with a year of daily counts.
+COUNTIES = 3300
+COUNTY_DAYS = 365
+# Release 0.1.0 forecasts each county by itself and needs minutes for all, so its time is scaled up from this many.
+COUNTIES_FOR_RELEASE = 220
+
+REPORT = ("report", str(DATA / "jhu"), "--region", "Germany", "--until", "2021-12-31")
+
+
+def run(*command: str, environment: Mapping[str, str] | None = None) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, env=environment).stdout
+
+
+def show_ratio(name: str, ratio: float, target: str, detail: str = "") -> None:
+    show(name, f"{ratio:.2f}x", f"target: {target}; {detail}" if detail else f"target: {target}")
+
+
+def milestones_of(regions: Mapping[str, et.Outbreak]) -> list[pd.DataFrame]:
+    forecasts = et.forecast(regions, days=SEASON_DAYS, draws=1000, disease="influenza")
+    return [forecast.milestones for forecast in forecasts.values()]
+
+
+def autoets(folder: Path) -> None:
+    versions = pd.read_csv(SEASON / "known.csv.gz", dtype={"location": str})
+    table = versions[versions["as_of"] == AS_OF].drop(columns="as_of").dropna()
+    file = folder / "series.json"
+    file.write_text(json.dumps([rows["value"].astype(float).tolist() for _, rows in table.groupby("location")]))
+    theirs = float(run(peers.statsforecast_python(), str(HERE / "autoets.py"), str(file)))
+
+    # These build each Outbreak anew, so no repeat inherits a repair from the one before.
+    regions = et.read_regions(table, cumulative=False)
+    ours = best_time(lambda: milestones_of(regions), repeats=7)
+    each = f"{1000 * ours / len(regions):.1f} ms a series against {1000 * theirs / len(regions):.1f}"
+    show_ratio(f"{len(regions)} weekly forecasts with milestones, on AutoETS", theirs / ours, "5, goal 10", each)
+    with_versions = et.read_regions(versions, cumulative=False).as_of(AS_OF)
+    nowcast_too = best_time(lambda: milestones_of(with_versions), repeats=2)
+    show("  with a nowcast from every earlier version too", f"{theirs / nowcast_too:.2f}x")
+
+
+@functools.cache
+def county_file(folder: Path, count: int) -> str:
+    file = folder / f"cases-{count}.csv"
+    counties(count, COUNTY_DAYS).to_csv(file)
+    return str(file)
+
+
+def measure(file: str, threads: int, environment: Mapping[str, str] | None = None) -> dict[str, Any]:
+    return json.loads(run(sys.executable, str(HERE / "counties.py"), file, str(threads), environment=environment))
+
+
+@functools.cache
+def fastest(file: str, threads: int) -> dict[str, Any]:
+    return min((measure(file, threads) for _ in range(2)), key=lambda result: result["seconds"])
+
+
+def many_counties(folder: Path) -> None:
+    file = county_file(folder, COUNTIES)
+    sample = measure(county_file(folder, COUNTIES_FOR_RELEASE), 1, peers.release_environment())
+    release = sample["seconds"] * COUNTIES / COUNTIES_FOR_RELEASE
+    results = {f"{COUNTIES:,} counties by run_regions, on 0.1.0": fastest(file, 1)}
+    results["  by forecast and milestones"] = measure(file, 0)
+    for name, result in results.items():
+        detail = f"{result['seconds']:.1f} s against {release:.0f}, on one thread"
+        show_ratio(name, release / result["seconds"], "10", detail)
+        show("    memory", f"{result['megabytes']:.0f} MB", "target: under 2,000")
+
+
+def threads(folder: Path) -> None:
+    file = county_file(folder, COUNTIES)
+    one, two = fastest(file, 1), fastest(file, 2)
+    assert one["digest"] == two["digest"]
+    show_ratio("two threads against one", one["seconds"] / two["seconds"], "1.8", f"{two['seconds']:.1f} s, same bits")
+    command = (sys.executable, "-m", "epiturn", "forecast", file, "--all-regions", "--out", str(folder / "regions"))
+    show("  epiturn forecast --all-regions, start to end", f"{best_time(lambda: run(*command), repeats=1):.1f} s")
+
+
+def growth(folder: Path) -> None:
+    usual = fastest(county_file(folder, COUNTIES), 2)
+    large = measure(county_file(folder, 10 * COUNTIES), 2)
+    detail = f"{large['seconds']:.0f} s and {large['megabytes']:,.0f} MB, on two threads"
+    show_ratio(
+        f"{10 * COUNTIES:,} counties against {COUNTIES:,}", large["seconds"] / usual["seconds"], "11 at most", detail
+    )
+
+
+def backtest(folder: Path) -> None:
+    regions = et.read_regions(SEASON / "known.csv.gz", cumulative=False)
+    started = time.perf_counter()
+    scored = et.backtest(regions, disease="influenza", threads=1)
+    seconds = time.perf_counter() - started
+
+    # Each origin is the last day of the first version that reached it.
+    versions = pd.read_csv(SEASON / "known.csv.gz", parse_dates=["date"]).groupby("as_of")["date"].max()
+    origins = {origin for result in scored.values() for origin in result.scores.index.get_level_values("origin")}
+    days = versions[versions.isin(origins)].drop_duplicates().index
+    assert len(days) == len(origins)
+    forecasts = best_time(lambda: [milestones_of(regions.as_of(day)) for day in days], repeats=1)
+    detail = f"{len(days)} origins, {len(scored)} regions, {seconds:.0f} s on one thread"
+    show_ratio("a season's backtest against its forecasts", seconds / forecasts, "1 at most", detail)
+
+
+def report(folder: Path) -> None:
+    command = (sys.executable, "-m", "epiturn", *REPORT, "--out", str(folder / "report.html"))
+    environment = peers.release_environment()
+    release = best_time(lambda: run(*command, environment=environment), repeats=2)
+    ours = best_time(lambda: run(*command), repeats=3)
+    show_ratio("one report against 0.1.0's", ours / release, "0.5 at most", f"{ours:.1f} s against {release:.1f}")
+
+
+PARTS = {
+    "autoets": autoets,
+    "counties": many_counties,
+    "threads": threads,
+    "growth": growth,
+    "backtest": backtest,
+    "report": report,
+}
+
+
+def main(names: list[str]) -> None:
+    if not PARTS.keys() >= set(names):
+        sys.exit(f"The parts are {', '.join(PARTS)}.")
+    warnings.simplefilter("ignore", et.EpiturnWarning)
+    with tempfile.TemporaryDirectory() as folder:
+        for name in names or PARTS:
+            PARTS[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,1 @@
+"""The twin of the Rust core's Rt curve, with dense matrices throughout."""

@@ -1,0 +1,52 @@
+"""The table of milestones as a DataFrame. Made in the usual way, it would take longer than a region's forecast."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+try:
+    from pandas.api.internals import create_dataframe_from_blocks as _from_blocks  # type: ignore[import-not-found,import-untyped,unused-ignore]
+except ImportError:
+    # It came with pandas 3.
+    _from_blocks = None
+
+
+class Row(NamedTuple):
+    """The quantiles are numbers, dates or None. The other numbers are NaN where they do not apply."""
+
+    median: object = None
+    low: object = None
+    high: object = None
+    probability: float = math.nan
+    beyond_horizon: float = math.nan
+    low_error: float = math.nan
+    high_error: float = math.nan
+    note: str = ""
+
+
+_COLUMNS = pd.Index(Row._fields)
+_IS_NUMBER = np.array([isinstance(default, float) for default in Row()])
+
+
+def table_of(rows: Mapping[str, Row]) -> pd.DataFrame:
+    cells = np.array(list(zip(*rows.values(), strict=True)), dtype=object)
+    # Views, so that renaming one table's labels leaves the others alone.
+    index = _index_of(tuple(rows)).view()
+    columns = _COLUMNS.view()
+    if _from_blocks is None:
+        return pd.DataFrame(cells.T, index, columns, dtype=object).astype(dict.fromkeys(columns[_IS_NUMBER], float))
+    numbers = (cells[_IS_NUMBER].astype(float), _IS_NUMBER.nonzero()[0])
+    others = (cells[~_IS_NUMBER], (~_IS_NUMBER).nonzero()[0])
+    table: pd.DataFrame = _from_blocks([numbers, others], index, columns)
+    return table
+
+
+@lru_cache(maxsize=64)
+def _index_of(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names, name="answer")

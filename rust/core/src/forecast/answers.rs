@@ -1,0 +1,143 @@
+//! Each draw's answers about the current wave. Days count from the wave's first.
+
+use std::collections::BTreeMap;
+
+use super::block::{BLOCK, Row, block_of, each};
+use super::peaks::Past;
+use super::wave::{Active, Cases};
+use super::weeks::Weeks;
+use crate::control::Control;
+use crate::error::{Result, require};
+use crate::series::counts::Counts;
+use crate::series::{WEEK, curve::WEEKLY_SPAN, median};
+
+/// By name, a value for each draw.
+pub type Answers = BTreeMap<&'static str, Vec<f64>>;
+
+/// The smooth curves of all draws, as their weekly logs.
+pub struct Expected<'a> {
+    weeks: &'a Weeks,
+    logs: Vec<Vec<Row>>,
+    days: usize,
+}
+
+impl<'a> Expected<'a> {
+    pub fn new(weeks: &'a Weeks, days: usize) -> Self {
+        let blocks = 0..weeks.draws.div_ceil(BLOCK);
+        Self { weeks, logs: blocks.map(|block| weeks.smooth_logs(block, &weeks.block(block))).collect(), days }
+    }
+
+    pub fn block(&self, block: usize) -> Vec<Row> {
+        self.weeks.smooth_days(&self.logs[block], 0..self.days)
+    }
+
+    /// The median of each of the first seven days.
+    pub fn usual_week(&self) -> Vec<f64> {
+        let days = self.days.min(WEEK);
+        let blocks: Vec<Vec<Row>> = self.logs.iter().map(|logs| self.weeks.smooth_days(logs, 0..days)).collect();
+        (0..days).map(|day| median(blocks.iter().flat_map(|rows| rows[day]).take(self.weeks.draws))).collect()
+    }
+}
+
+pub struct Wave {
+    pub cases: Cases,
+    /// Only counts of cases make active ones.
+    pub active: Option<Active>,
+    pub capacity: Option<f64>,
+    /// The usable reports, and the position among their days of the wave's first.
+    pub reports: Counts,
+    pub first: usize,
+    /// The days forecast, which are the last of those drawn.
+    pub horizon: usize,
+    /// For each draw or for all, 1 where by its Rt the wave has yet to turn, and otherwise 0.
+    pub has_yet_to_turn: Vec<f64>,
+    /// The wave is over once fewer cases than this are expected each day.
+    pub end_level: f64,
+}
+
+impl Wave {
+    /// The answers; and whether the cases are likely to be above the level at which a wave ends, on any day.
+    pub fn read_off(&self, expected: &Expected, control: &Control) -> Result<(Answers, bool)> {
+        self.reports.require_any()?;
+        require(!self.has_yet_to_turn.is_empty(), "each draw must have turned or not")?;
+        let draws = expected.weeks.draws;
+        let today = (self.cases.days_known() + expected.days - self.horizon - 1) as f64;
+        let past_cases = Past::of(self.cases.shared());
+        let past_active = Past::of(self.active.as_ref().map_or(&[], Active::shared));
+        let mut answers = Answers::new();
+        let mut highest = Vec::with_capacity(draws);
+        for block in 0..draws.div_ceil(BLOCK) {
+            control.check()?;
+            let lanes = BLOCK.min(draws - block * BLOCK);
+            let mut give = |name: &'static str, row: Row| {
+                answers.entry(name).or_insert_with(|| Vec::with_capacity(draws)).extend(&row[..lanes]);
+            };
+            // Weekly means cannot place a turn to the day. So a path that has yet to turn, but that gets no higher
+            // than it has been, peaks tomorrow.
+            let earliest = block_of(&self.has_yet_to_turn, block).map(|flag| flag * (today + 1.0));
+            let not_before_turn = |days: &Row| each!(|lane| days[lane].max(earliest[lane]));
+
+            let smooth_days = expected.block(block);
+            let cases = self.cases.block(block, &smooth_days);
+            let peak = cases.peak(&past_cases, &[0.0; BLOCK]);
+            highest.extend(&peak.height[..lanes]);
+            let peak = cases.censored(&peak);
+            let peak_day = not_before_turn(&peak.day);
+            give("peak_passed", peak_day.map(|day| f64::from(day <= today)));
+            give("peak_date", peak_day);
+            give("peak_height", peak.height);
+            give("highest_ahead", cases.highest_of_last(self.horizon));
+            give("end_date", cases.stays_below_from(self.end_level));
+
+            let Some(active) = &self.active else { continue };
+            let active = active.block(&smooth_days);
+            // Those left from an earlier wave make no peak, so it is sought from their trough before that of cases.
+            let peak = active.censored(&active.peak(&past_active, &peak_day));
+            give("active_peak_date", not_before_turn(&peak.day));
+            give("active_peak_height", peak.height);
+            give("active_highest_ahead", active.highest_of_last(self.horizon));
+            if let Some(capacity) = self.capacity {
+                let day_exceeded = active.first_above(capacity, self.horizon + 1);
+                give("capacity_date", day_exceeded);
+                give("capacity_exceeded", day_exceeded.map(|day| f64::from(day.is_finite())));
+            }
+        }
+        // Active cases turn at the edge of a report, and may really have done so on either side of it.
+        for (name, is_centred) in [("peak_date", false), ("active_peak_date", true)] {
+            answers.entry(name).and_modify(|days| self.spread_within_reports(days, is_centred));
+        }
+        Ok((answers, median(highest) >= self.end_level))
+    }
+
+    /// Spreads the days that lie within a report of a week or more evenly over as many days.
+    fn spread_within_reports(&self, days: &mut [f64], is_centred: bool) {
+        let reports = &self.reports;
+        let (first, end) = (self.first as i64, reports.end() as i64);
+        let mut turn = 0;
+        for day in days.iter_mut().filter(|day| **day < (end - first) as f64) {
+            let position = first + *day as i64;
+            let report = reports.stop.partition_point(|&stop| stop <= position);
+            let length = reports.length(report);
+            if position < reports.start[report] || (length as f64) < WEEKLY_SPAN {
+                continue;
+            }
+            let earliest = if is_centred { position - length / 2 } else { reports.start[report] };
+            // The draws are in no order, so they can take the days in turn. The first takes the middle one.
+            let spread = (earliest + (turn + length / 2) % length).clamp(reports.start[0], end - 1);
+            *day = (spread - first) as f64;
+            turn += 1;
+        }
+    }
+}
+
+/// `rising` holds a value for each draw. The draw with the lowest of `keys` gets its first, and so on.
+pub fn in_order_of(keys: &[f64], rising: &[f64]) -> Result<Vec<f64>> {
+    require(keys.len() == rising.len() && keys.len() <= u32::MAX as usize, "each draw needs a value")?;
+    // A key's leading half orders it well enough, which leaves the other half of one integer for its draw.
+    let entry = |(draw, &key): (usize, &f64)| crate::summary::ordinal(key) >> u32::BITS << u32::BITS | draw as i64;
+    let mut order: Vec<i64> = keys.iter().enumerate().map(entry).collect();
+    order.sort_unstable();
+    let mut values = vec![0.0; keys.len()];
+    order.iter().zip(rising).for_each(|(&entry, &value)| values[entry as u32 as usize] = value);
+    Ok(values)
+}

@@ -1,0 +1,105 @@
+//! The highest points of a block's curves, and the day on which they end. Infinity stands for "past the horizon".
+
+use super::block::{BLOCK, Row, each, each_draw, larger};
+use super::wave::Curves;
+use crate::widest::widest;
+
+/// What the days that all draws share contribute, worked out once for all blocks.
+pub struct Past {
+    /// For each day: the first of the lowest up to it, and the first of the highest from it on.
+    lowest_until: Vec<usize>,
+    highest_from: Vec<usize>,
+}
+
+impl Past {
+    pub fn of(shared: &[f64]) -> Self {
+        let mut lowest_until: Vec<usize> = (0..shared.len()).collect();
+        let mut highest_from = lowest_until.clone();
+        for day in 1..shared.len() {
+            if shared[lowest_until[day - 1]] <= shared[day] {
+                lowest_until[day] = lowest_until[day - 1];
+            }
+        }
+        for day in (1..shared.len()).rev() {
+            if shared[highest_from[day]] > shared[day - 1] {
+                highest_from[day - 1] = highest_from[day];
+            }
+        }
+        Self { lowest_until, highest_from }
+    }
+}
+
+pub struct Peak {
+    pub day: Row,
+    pub height: Row,
+}
+
+impl Curves<'_> {
+    /// Each curve's highest point from its trough on, which is its lowest point up to the day `trough_by`.
+    pub fn peak(&self, past: &Past, trough_by: &Row) -> Peak {
+        let mut low = [f64::INFINITY; BLOCK];
+        let mut peak = Peak { day: [0.0; BLOCK], height: [f64::NEG_INFINITY; BLOCK] };
+        if let Some(last_shared) = self.shared.len().checked_sub(1) {
+            for lane in 0..BLOCK {
+                let trough = past.lowest_until[(trough_by[lane] as usize).min(last_shared)];
+                let highest = past.highest_from[trough];
+                (low[lane], peak.day[lane], peak.height[lane]) =
+                    (self.shared[trough], highest as f64, self.shared[highest]);
+            }
+        }
+        widest!(for (day, row) in self.own_days() {
+            for lane in 0..BLOCK {
+                let is_trough = (day <= trough_by[lane]) & (row[lane] < low[lane]);
+                let is_peak = is_trough | (row[lane] > peak.height[lane]);
+                low[lane] = if is_trough { row[lane] } else { low[lane] };
+                peak.day[lane] = if is_peak { day } else { peak.day[lane] };
+                peak.height[lane] = if is_peak { row[lane] } else { peak.height[lane] };
+            }
+        });
+        peak
+    }
+
+    /// One on the last day is still rising, and so lies past the horizon.
+    pub fn censored(&self, peak: &Peak) -> Peak {
+        let censor =
+            |values: &Row| each!(|lane| if peak.day[lane] == self.last_day() { f64::INFINITY } else { values[lane] });
+        Peak { day: censor(&peak.day), height: censor(&peak.height) }
+    }
+
+    /// Within the last so many days, which must all be drawn.
+    pub fn highest_of_last(&self, days: usize) -> Row {
+        let mut highest = [f64::NEG_INFINITY; BLOCK];
+        widest!(for row in &self.own[self.own.len() - days..] {
+            highest = each!(|lane| larger(row[lane], highest[lane]));
+        });
+        highest
+    }
+
+    /// The first day from which each curve stays below `level`.
+    pub fn stays_below_from(&self, level: f64) -> Row {
+        let after_shared = self.shared.iter().rposition(|&value| value >= level).map_or(0, |day| day + 1);
+        let mut first = [after_shared as f64; BLOCK];
+        widest!(for (day, row) in self.own_days() {
+            first = each!(|lane| if row[lane] < level { first[lane] } else { day + 1.0 });
+        });
+        each!(|lane| if first[lane] > self.last_day() { f64::INFINITY } else { first[lane] })
+    }
+
+    /// The first of the last so many days on which each curve is above `level`.
+    pub fn first_above(&self, level: f64, days: usize) -> Row {
+        let rows = self.last_rows(days);
+        let first_day = self.last_day() + 1.0 - rows.len() as f64;
+        each_draw(|lane| {
+            rows.iter().position(|row| row[lane] > level).map_or(f64::INFINITY, |day| first_day + day as f64)
+        })
+    }
+
+    fn last_day(&self) -> f64 {
+        (self.shared.len() + self.own.len() - 1) as f64
+    }
+
+    #[inline(always)]
+    fn own_days(&self) -> impl Iterator<Item = (f64, &Row)> {
+        self.own.iter().enumerate().map(|(day, row)| ((self.shared.len() + day) as f64, row))
+    }
+}
