@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use epiturn_core::error::{Result, require};
-use epiturn_core::forecast::answers::{Expected, Wave, in_order_of};
+use epiturn_core::forecast::answers::{Wave, in_order_of, usual_week};
 use epiturn_core::forecast::block::{gather, weighted_sum};
 use epiturn_core::forecast::wave::{Active, Cases};
 use epiturn_core::series::counts::Counts;
@@ -50,12 +50,14 @@ pub fn forecast_answers<'py>(
     let load = checked(|| load.as_ref().map(copied).transpose())?;
     let (answers, has_wave) = sampler.run(py, |control| {
         require(reports.end().checked_sub(first) == Some(level.len()), "the wave must end with the reports")?;
-        let expected = Expected::new(&sampler.weeks, sampler.days_drawn());
-        let active =
-            load.map(|(weights, known)| Active::new(weights, &known.daily(), level.len(), &expected.usual_week()));
+        let usual_week = || usual_week(&sampler.weeks, sampler.days_drawn(), control);
+        let active = load.map(|(weights, known)| Active::new(weights, &known.daily(), level.len(), &usual_week()?));
         let (cases, active, horizon) = (Cases::new(level, revisions)?, active.transpose()?, sampler.horizon());
-        Wave { cases, active, capacity, reports, first, horizon, has_yet_to_turn, end_level }
-            .read_off(&expected, control)
+        Wave { cases, active, capacity, reports, first, horizon, has_yet_to_turn, end_level }.read_off(
+            &sampler.weeks,
+            sampler.days_drawn(),
+            control,
+        )
     })?;
     Ok((answers.into_iter().map(|(name, draws)| (name, draws.into_pyarray(py))).collect(), has_wave))
 }
@@ -79,9 +81,9 @@ pub fn forecast_active<'py>(py: Python<'py>, sampler: &Sampler, load: Load) -> P
     let (weights, known) = checked(|| copied(&load))?;
     let days = sampler.horizon() + 1;
     let table = sampler.run(py, |control| {
-        let expected = Expected::new(&sampler.weeks, sampler.days_drawn());
-        let active = Active::new(weights, &known.daily(), 1, &expected.usual_week())?;
-        let rows = |block| active.block(&expected.block(block)).last_rows(days);
+        let usual_week = || usual_week(&sampler.weeks, sampler.days_drawn(), control);
+        let active = Active::new(weights, &known.daily(), 1, &usual_week()?)?;
+        let rows = |block| active.block(&sampler.expected_block(block)).last_rows(days);
         gather(days, sampler.weeks.draws, |block| control.check().map(|()| rows(block)))
     });
     output(py, table?)
@@ -98,7 +100,7 @@ pub fn forecast_ranked<'py>(
     let (weights, rising) = checked(|| Ok((values(&weights)?, values(&rising)?)))?;
     let ranked = sampler.run(py, |control| {
         let weeks = &sampler.weeks;
-        let key = |block| vec![weighted_sum(0.0, &weights, &weeks.smooth_logs(block, &weeks.block(block)))];
+        let key = |block| vec![weighted_sum(0.0, &weights, weeks.smooth_logs(block))];
         in_order_of(&gather(1, weeks.draws, |block| control.check().map(|()| key(block)))?.values, &rising)
     })?;
     Ok(ranked.into_pyarray(py))

@@ -116,7 +116,7 @@ impl Sampler {
     }
 
     pub fn expected_block(&self, block: usize) -> Vec<Row> {
-        self.split(block).expected(self.days_drawn())
+        self.weeks.smooth_days(block, 0..self.days_drawn())
     }
 
     pub fn run<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&Control) -> Result<T> + Send) -> PyResult<T> {
@@ -157,12 +157,12 @@ impl Sampler {
     }
 
     fn weeks<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
-        self.table(py, self.weeks.count(), |block| self.weeks.block(block))
+        self.table(py, self.weeks.count(), |block| self.weeks.block(block).to_vec())
     }
 
     /// The logs that the smooth curve runs through, by week from the last one reported.
     fn smooth_logs<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
-        self.table(py, self.weeks.count() + 1, |block| self.weeks.smooth_logs(block, &self.weeks.block(block)))
+        self.table(py, self.weeks.count() + 1, |block| self.weeks.smooth_logs(block).to_vec())
     }
 
     /// The smooth curve, by day.

@@ -47,7 +47,7 @@ impl Ordered {
     }
 
     fn at(&self, rank: usize) -> f64 {
-        f64::from_bits(flip_negative(self.0[rank.min(self.0.len() - 1)]) as u64)
+        from_ordinal(self.0[rank.min(self.0.len() - 1)])
     }
 
     /// Median-unbiased (Hyndman and Fan's type 8).
@@ -62,6 +62,10 @@ impl Ordered {
 /// An integer that is ordered as the float is, and quicker to compare.
 pub fn ordinal(value: f64) -> i64 {
     flip_negative(value.to_bits() as i64)
+}
+
+pub fn from_ordinal(ordinal: i64) -> f64 {
+    f64::from_bits(flip_negative(ordinal) as u64)
 }
 
 fn flip_negative(bits: i64) -> i64 {

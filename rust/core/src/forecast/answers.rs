@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::block::{BLOCK, Row, block_of, each};
+use super::block::{BLOCK, Row, block_of, each, gather, larger};
 use super::peaks::Past;
 use super::wave::{Active, Cases};
 use super::weeks::Weeks;
@@ -14,29 +14,11 @@ use crate::series::{WEEK, curve::WEEKLY_SPAN, median};
 /// By name, a value for each draw.
 pub type Answers = BTreeMap<&'static str, Vec<f64>>;
 
-/// The smooth curves of all draws, as their weekly logs.
-pub struct Expected<'a> {
-    weeks: &'a Weeks,
-    logs: Vec<Vec<Row>>,
-    days: usize,
-}
-
-impl<'a> Expected<'a> {
-    pub fn new(weeks: &'a Weeks, days: usize) -> Self {
-        let blocks = 0..weeks.draws.div_ceil(BLOCK);
-        Self { weeks, logs: blocks.map(|block| weeks.smooth_logs(block, &weeks.block(block))).collect(), days }
-    }
-
-    pub fn block(&self, block: usize) -> Vec<Row> {
-        self.weeks.smooth_days(&self.logs[block], 0..self.days)
-    }
-
-    /// The median of each of the first seven days.
-    pub fn usual_week(&self) -> Vec<f64> {
-        let days = self.days.min(WEEK);
-        let blocks: Vec<Vec<Row>> = self.logs.iter().map(|logs| self.weeks.smooth_days(logs, 0..days)).collect();
-        (0..days).map(|day| median(blocks.iter().flat_map(|rows| rows[day]).take(self.weeks.draws))).collect()
-    }
+/// The median of the smooth curve on each of the first seven of so many days drawn.
+pub fn usual_week(weeks: &Weeks, days_drawn: usize, control: &Control) -> Result<Vec<f64>> {
+    let days = days_drawn.min(WEEK);
+    let curves = gather(days, weeks.draws, |block| control.check().map(|()| weeks.smooth_days(block, 0..days)))?;
+    Ok((0..days).map(|day| median(curves.row(day).iter().copied())).collect())
 }
 
 pub struct Wave {
@@ -57,11 +39,11 @@ pub struct Wave {
 
 impl Wave {
     /// The answers; and whether the cases are likely to be above the level at which a wave ends, on any day.
-    pub fn read_off(&self, expected: &Expected, control: &Control) -> Result<(Answers, bool)> {
+    pub fn read_off(&self, weeks: &Weeks, days_drawn: usize, control: &Control) -> Result<(Answers, bool)> {
         self.reports.require_any()?;
         require(!self.has_yet_to_turn.is_empty(), "each draw must have turned or not")?;
-        let draws = expected.weeks.draws;
-        let today = (self.cases.days_known() + expected.days - self.horizon - 1) as f64;
+        let draws = weeks.draws;
+        let today = (self.cases.days_known() + days_drawn - self.horizon - 1) as f64;
         let past_cases = Past::of(self.cases.shared());
         let past_active = Past::of(self.active.as_ref().map_or(&[], Active::shared));
         let mut answers = Answers::new();
@@ -75,9 +57,9 @@ impl Wave {
             // Weekly means cannot place a turn to the day. So a path that has yet to turn, but that gets no higher
             // than it has been, peaks tomorrow.
             let earliest = block_of(&self.has_yet_to_turn, block).map(|flag| flag * (today + 1.0));
-            let not_before_turn = |days: &Row| each!(|lane| days[lane].max(earliest[lane]));
+            let not_before_turn = |days: &Row| each!(|lane| larger(days[lane], earliest[lane]));
 
-            let smooth_days = expected.block(block);
+            let smooth_days = weeks.smooth_days(block, 0..days_drawn);
             let cases = self.cases.block(block, &smooth_days);
             let peak = cases.peak(&past_cases, &[0.0; BLOCK]);
             highest.extend(&peak.height[..lanes]);

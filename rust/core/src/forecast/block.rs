@@ -1,6 +1,6 @@
 //! Draws are made in blocks, side by side, which keeps them in the cache and lets the compiler vectorise.
 
-use crate::error::{Result, table};
+use crate::error::{Result, require, table};
 use crate::schedule::Matrix;
 
 pub const BLOCK: usize = 32;
@@ -31,6 +31,7 @@ pub fn block_of(values: &[f64], block: usize) -> Row {
 
 /// A matrix with a column for each draw, of which `make` gives the rows block by block.
 pub fn gather(rows: usize, draws: usize, mut make: impl FnMut(usize) -> Result<Vec<Row>>) -> Result<Matrix> {
+    require(draws > 0, "there must be a draw")?;
     let mut values = table(rows, draws)?;
     for block in 0..draws.div_ceil(BLOCK) {
         let first = block * BLOCK;
@@ -93,16 +94,36 @@ pub fn exp(x: f64) -> f64 {
     f64::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 52))
 }
 
+/// The logarithm of a number from 1 up, likewise.
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    const ROOT_HALF: u64 = std::f64::consts::FRAC_1_SQRT_2.to_bits();
+    // A whole number can be put into the lowest bits of this.
+    const CARRIER: f64 = (1u64 << FRACTION_BITS) as f64;
+    // x = 2^doublings * rest, with the rest within a factor of root two of 1.
+    let doublings = x.to_bits().wrapping_sub(ROOT_HALF) >> FRACTION_BITS;
+    let rest = f64::from_bits(x.to_bits().wrapping_sub(doublings << FRACTION_BITS));
+    // ln(rest) is twice the inverse hyperbolic tangent of this ratio.
+    let ratio = (rest - 1.0) / (rest + 1.0);
+    let square = ratio * ratio;
+    let fourth = square * square;
+    let pair = |power: f64| 2.0 / power + 2.0 / (power + 2.0) * square;
+    let series = pair(1.0) + fourth * (pair(5.0) + fourth * (pair(9.0) + fourth * pair(13.0)));
+    (f64::from_bits(CARRIER.to_bits() | doublings) - CARRIER) * std::f64::consts::LN_2 + ratio * series
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn the_exponential_matches_the_standard_one() {
+    fn the_exponential_and_the_logarithm_match_the_standard_ones() {
         assert_eq!(exp(0.0), 1.0);
         for step in -5000..5000 {
             let x = f64::from(step) * 0.0137;
             assert!((exp(x) / x.exp() - 1.0).abs() < 3e-14, "exp({x})");
+            assert!((ln(x.abs().exp()) - x.abs()).abs() < 5e-14, "ln(exp({x}))");
         }
     }
 }

@@ -35,10 +35,9 @@ pub struct Days<'a> {
     /// Without one, the days of a week are level.
     pattern: Option<&'a Pattern>,
     block: usize,
-    weeks: Vec<Row>,
+    weeks: &'a [Row],
     /// The sum of the weeks before each, and of all.
     weeks_before: Vec<Row>,
-    logs: Vec<Row>,
     /// By week, once it is needed.
     smooth: Vec<Vec<Row>>,
     /// Each draw's latest split, with the week that it is of.
@@ -48,25 +47,14 @@ pub struct Days<'a> {
 impl<'a> Days<'a> {
     pub fn new(source: &'a Weeks, pattern: Option<&'a Pattern>, block: usize) -> Self {
         let weeks = source.block(block);
-        let mut weeks_before = vec![[0.0; BLOCK]];
+        let mut weeks_before = Vec::with_capacity(weeks.len() + 1);
+        weeks_before.push([0.0; BLOCK]);
         for (week, row) in weeks.iter().enumerate() {
             weeks_before.push(each!(|lane| weeks_before[week][lane] + row[lane]));
         }
         let smooth = vec![Vec::new(); weeks.len()];
         let splits = [(None, [0.0; WEEK]); BLOCK];
-        Self { source, pattern, block, weeks, weeks_before, logs: Vec::new(), smooth, splits }
-    }
-
-    /// The smooth curve on the first so many days.
-    pub fn expected(&mut self, days: usize) -> Vec<Row> {
-        self.source.smooth_days(self.logs(), 0..days)
-    }
-
-    fn logs(&mut self) -> &[Row] {
-        if self.logs.is_empty() {
-            self.logs = self.source.smooth_logs(self.block, &self.weeks);
-        }
-        &self.logs
+        Self { source, pattern, block, weeks, weeks_before, smooth, splits }
     }
 
     /// One draw's value on a day.
@@ -75,6 +63,7 @@ impl<'a> Days<'a> {
     }
 
     /// One draw's sum over the days before `stop`, for values that add up.
+    #[inline]
     pub fn before(&mut self, lane: usize, stop: usize) -> f64 {
         let (week, days_into_it) = (stop / WEEK, stop % WEEK);
         let whole_weeks = self.weeks_before[week][lane];
@@ -98,7 +87,7 @@ impl<'a> Days<'a> {
             return [if scale.held { value } else { value / WEEK as f64 }; WEEK];
         };
         if self.smooth[week].is_empty() {
-            self.smooth[week] = self.source.smooth_days(self.logs(), WEEK * week..WEEK * (week + 1));
+            self.smooth[week] = self.source.smooth_days(self.block, WEEK * week..WEEK * (week + 1));
         }
 
         let mut generator = pattern.key.at((self.block * BLOCK + lane) as u64).at(week as u64).generator();

@@ -1,6 +1,6 @@
 //! One region's sample paths: weeks, the smooth days beneath them, their days and reports, and the answers.
 //!
-//! Nothing is stored. Any part of any draw can be made again from its seed, so only what is asked for is computed.
+//! Any part of any draw can be made again from its seed, so only what is asked for is computed.
 
 pub mod answers;
 pub mod block;

@@ -34,12 +34,15 @@ impl Publishing {
     /// What is published in each whole run of `step` days forecast.
     pub fn block(&self, days: &mut Days, block: usize, step: usize) -> Vec<Row> {
         let mut published = vec![[0.0; BLOCK]; self.forecast.len() / step];
-        let runs = || self.forecast.clone().step_by(step).map(|first| first..first + step);
+        let runs: Vec<Range<usize>> =
+            self.forecast.clone().step_by(step).map(|first| first..first.saturating_add(step)).collect();
+        let runs = || runs[..self.forecast.len() / step].iter().cloned();
         let scheduled: Option<Vec<_>> =
             self.period.map(|period| runs().map(|run| run.rev().find(|&day| self.is_due(day, period))).collect());
+        let chance_of_none = (1.0 - self.lapse_chance).powf(self.forecast.len() as f64);
         for lane in 0..BLOCK {
             let key = self.key.at((block * BLOCK + lane) as u64);
-            let (report_key, lapses) = (key.at(0), self.lapses(key.at(1)));
+            let (report_key, lapses) = (key.at(0), self.lapses(key.at(1), chance_of_none));
             let has_report = |day: &usize| {
                 let is_due = report_key.at(*day as u64).uniform() <= self.chance[day % WEEK];
                 is_due && !lapses.iter().any(|lapse| lapse.contains(&(*day as f64)))
@@ -72,9 +75,10 @@ impl Publishing {
     }
 
     /// One draw's stretches of days without any report.
-    fn lapses(&self, key: Key) -> Vec<Range<f64>> {
+    fn lapses(&self, key: Key, chance_of_none: f64) -> Vec<Range<f64>> {
         let mut lapses = Vec::new();
-        if self.lapse_chance == 0.0 {
+        // The first lapse would fall after the last day. Most draws end here, without a logarithm.
+        if key.at(0).uniform() <= chance_of_none {
             return lapses;
         }
         // The failures before a first success.

@@ -63,13 +63,16 @@ impl Cases {
         }
         joined.extend_from_slice(expected);
 
-        let mut own = joined.clone();
-        widest!(for (mean, week) in own.iter_mut().skip(HALF_WEEK).zip(joined.windows(WEEK)) {
-            *mean = weighted_sum(0.0, &[1.0 / WEEK as f64; WEEK], week);
+        let mut own = Vec::with_capacity(joined.len());
+        let (head, tail) = (HALF_WEEK.min(joined.len()), HALF_WEEK.min(joined.len().saturating_sub(HALF_WEEK)));
+        if self.shared.is_empty() {
+            own.extend_from_slice(&joined[..head]);
+        }
+        widest!(for week in joined.windows(WEEK) {
+            own.push(weighted_sum(0.0, &[1.0 / WEEK as f64; WEEK], week));
         });
-        if !self.shared.is_empty() {
-            own.drain(..HALF_WEEK);
-        } else if self.level.len() >= WEEK {
+        own.extend_from_slice(last(&joined, tail));
+        if self.shared.is_empty() && self.level.len() >= WEEK {
             let first_week = own[HALF_WEEK];
             own[..HALF_WEEK].fill(first_week);
         }

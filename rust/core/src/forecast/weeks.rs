@@ -1,6 +1,8 @@
 //! From scores to the weeks drawn, and to the smooth daily curve beneath them.
 
-use super::block::{BLOCK, Row, block_of, each, exp, larger, smaller, weighted_sum};
+use std::sync::OnceLock;
+
+use super::block::{BLOCK, Row, block_of, each, exp, larger, ln, smaller, weighted_sum};
 use super::scores::Scores;
 use crate::error::{Result, require};
 use crate::schedule::Matrix;
@@ -9,6 +11,8 @@ use crate::widest::widest;
 
 /// Ten times what a forecast may ask for.
 const MOST_DRAWS: usize = 1_000_000;
+/// Floats hold whole numbers exactly up to a little above this.
+const LARGEST_COUNT: f64 = 1e15;
 /// However wild the inputs, a week is not drawn beyond this many e-folds above the last.
 const LARGEST_CHANGE: f64 = 9.0;
 /// At this weekly count, counting noise is about as large as a real change from one week to the next.
@@ -46,6 +50,9 @@ pub struct Weeks {
     shift: Vec<f64>,
     /// For each day drawn, the weights of the weekly logs that give the smooth curve.
     smoothing: Matrix,
+    /// Each block's weeks and smooth logs, once they are drawn, since every answer starts from them.
+    drawn: Vec<OnceLock<Vec<Row>>>,
+    logs: Vec<OnceLock<Vec<Row>>>,
 }
 
 impl Weeks {
@@ -64,7 +71,9 @@ impl Weeks {
         require(known.rows == 2 && [1, draws].contains(&known.columns), "two weeks must be known in each draw")?;
         require((smoothing.rows, smoothing.columns) == (WEEK * weeks, weeks + 1), "the smoothing has the wrong size")?;
         let shift = shift_by_nowcast(known.row(1), outlook.offset, scale.counted);
-        Ok(Self { scores, scale, draws, outlook, known, shift, smoothing })
+        let scale = Scale { limit: if scale.counted { scale.limit.min(LARGEST_COUNT) } else { scale.limit }, ..scale };
+        let blocks = vec![OnceLock::new(); draws.div_ceil(BLOCK)];
+        Ok(Self { scores, scale, draws, outlook, known, shift, smoothing, drawn: blocks.clone(), logs: blocks })
     }
 
     pub fn count(&self) -> usize {
@@ -76,7 +85,16 @@ impl Weeks {
     }
 
     /// Weekly totals, or weekly means of a share or level, with their noise.
-    pub fn block(&self, block: usize) -> Vec<Row> {
+    pub fn block(&self, block: usize) -> &[Row] {
+        self.drawn[block].get_or_init(|| self.draw(block))
+    }
+
+    /// The logs that the smooth curve runs through, by week from the last one reported.
+    pub fn smooth_logs(&self, block: usize) -> &[Row] {
+        self.logs[block].get_or_init(|| self.smooth(block))
+    }
+
+    fn draw(&self, block: usize) -> Vec<Row> {
         let Outlook { now, offset, .. } = self.outlook;
         let shift = block_of(&self.shift, block);
         let mut room = [self.scale.limit; BLOCK];
@@ -93,25 +111,26 @@ impl Weeks {
         weeks
     }
 
-    /// The logs that the smooth curve runs through, by week from the last one reported.
-    pub fn smooth_logs(&self, block: usize, weeks: &[Row]) -> Vec<Row> {
+    fn smooth(&self, block: usize) -> Vec<Row> {
+        let offset = self.outlook.offset;
         let known = [block_of(self.known.row(0), block), block_of(self.known.row(1), block)];
-        let all = [&known, weeks].concat();
+        let all = [&known, self.block(block)].concat();
         let mut logs = all[1..].to_vec();
         widest!(for (week, row) in logs.iter_mut().enumerate() {
             if self.scale.counted {
                 // Small counts are drawn towards the mean of their neighbours. Large ones stay.
                 let (before, after) = (&all[week], &all[(week + 2).min(all.len() - 1)]);
-                let nearby = each!(|lane| (before[lane] + row[lane] + after[lane]) / 3.0);
+                let nearby = each!(|lane| (before[lane] + row[lane] + after[lane]) * (1.0 / 3.0));
                 *row = each!(|lane| row[lane] + noise_share(nearby[lane]) * (nearby[lane] - row[lane]));
             }
-            *row = each!(|lane| (1.0 + row[lane] / self.outlook.offset).ln());
+            *row = each!(|lane| ln(1.0 + row[lane] / offset));
         });
         logs
     }
 
     /// The smooth curve on some of the days drawn.
-    pub fn smooth_days(&self, logs: &[Row], days: std::ops::Range<usize>) -> Vec<Row> {
+    pub fn smooth_days(&self, block: usize, days: std::ops::Range<usize>) -> Vec<Row> {
+        let logs = self.smooth_logs(block);
         let unit = if self.scale.held { self.outlook.offset } else { self.outlook.offset / WEEK as f64 };
         let mut curve = Vec::with_capacity(days.len());
         widest!(for day in days {

@@ -10,9 +10,7 @@ const LARGEST_LOG: f64 = 300.0;
 /// What the prior says of the reports, given how each is shared among its days.
 pub struct Linearised {
     pub shares: Vec<Band>,
-    /// Covariances between reports and days, and between reports.
-    pub drift_with_days: Dense,
-    pub wander_with_days: Dense,
+    /// Covariances between reports.
     pub drift: Dense,
     pub wander: Dense,
     pub steady: Dense,
@@ -24,19 +22,14 @@ pub struct Linearised {
 
 impl Linearised {
     pub fn new(prior: &Prior, shares: Vec<Band>) -> Self {
-        let between_reports = |with_days: &Dense| with_days.transposed().combined(&shares);
-        let drift_with_days = prior.drift.combined(&shares);
-        let wander_with_days = prior.wander.combined(&shares);
-        let steady_effects = prior.steady_effects.combined(&shares);
+        let steady_effects = prior.steady_effects_on(&shares);
         let by_cause = steady_effects.transposed();
         let step_effects = prior.step_effects.combined(&shares);
         Self {
-            drift: between_reports(&drift_with_days),
-            wander: between_reports(&wander_with_days),
+            drift: prior.drift.between(&shares),
+            wander: prior.wander.between(&shares),
             steady: by_cause.cross(&by_cause, Shape::Symmetric),
             effects_of_steps: step_effects.transposed(),
-            drift_with_days,
-            wander_with_days,
             steady_effects,
             step_effects,
             shares,

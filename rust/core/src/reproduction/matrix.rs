@@ -8,6 +8,8 @@ use crate::widest::widest;
 const WIDTH: usize = 8;
 /// A product works on this many rows at once, which fills the registers.
 const TILE: usize = 4;
+/// A sum of rows works on this many vectors at once, so that no addition waits for the last.
+const GROUP: usize = 3;
 type Chunk = [f64; WIDTH];
 
 #[derive(Clone)]
@@ -28,7 +30,7 @@ pub struct Band {
 
 impl Band {
     pub fn dot(&self, values: &[f64]) -> f64 {
-        dot(&self.weights, &values[self.first..][..self.weights.len()])
+        crate::schedule::dot(&self.weights, &values[self.first..])
     }
 }
 
@@ -72,7 +74,27 @@ impl Dense {
     }
 
     pub fn transposed(&self) -> Self {
-        Self::from_fn(self.columns, self.rows, |row, column| self[column][row])
+        let mut transposed = Self::zeros(self.columns, self.rows);
+        for row in 0..self.rows {
+            transposed.set_column(row, &self[row]);
+        }
+        transposed
+    }
+
+    /// From the top, as far as the values go.
+    fn set_column(&mut self, column: usize, values: &[f64]) {
+        for (row, value) in self.chunks.as_flattened_mut().chunks_exact_mut(self.stride * WIDTH).zip(values) {
+            row[column] = *value;
+        }
+    }
+
+    /// Copies what lies below the diagonal to above it.
+    fn mirror(&mut self) {
+        let width = self.stride * WIDTH;
+        for row in 1..self.rows {
+            let (above, own) = self.chunks.as_flattened_mut().split_at_mut(row * width);
+            above.chunks_exact_mut(width).zip(&*own).for_each(|(earlier, value)| earlier[row] = *value);
+        }
     }
 
     pub fn add(&mut self, factor: f64, other: &Dense) {
@@ -92,6 +114,16 @@ impl Dense {
         widest!(dot(self.chunks.as_flattened(), other.chunks.as_flattened()))
     }
 
+    /// `self * values`, for a lower triangular matrix.
+    pub fn times(&self, values: &[f64]) -> Vec<f64> {
+        let mut product = Vec::with_capacity(self.rows);
+        widest!(for row in 0..self.rows {
+            let reach = (row + 1).next_multiple_of(WIDTH).min(self.columns);
+            product.push(dot(&self[row][..reach], &values[..reach]));
+        });
+        product
+    }
+
     /// `weights' * self`.
     pub fn weighted_rows(&self, weights: &[f64]) -> Vec<f64> {
         let mut sum = vec![[0.0; WIDTH]; self.stride];
@@ -99,29 +131,56 @@ impl Dense {
         sum.as_flattened()[..self.columns].to_vec()
     }
 
-    /// `bands * self`.
+    /// `bands * self`, leaving out the columns after each band's last. Of a lower triangular matrix that is all.
     pub fn combined(&self, bands: &[Band]) -> Self {
         let mut product = Self::zeros(bands.len(), self.columns);
         widest!(for (row, band) in product.chunks.chunks_mut(self.stride).zip(bands) {
-            self.add_rows(row, 0..self.stride, band.first, &band.weights);
+            let chunks = (band.first + band.weights.len()).div_ceil(WIDTH);
+            self.add_rows(row, 0..chunks, band.first, &band.weights);
         });
+        product
+    }
+
+    /// `bands * self * bands'`, for a symmetric matrix and bands in order.
+    pub fn between(&self, bands: &[Band]) -> Self {
+        let with_columns = self.combined(bands);
+        let mut product = Self::zeros(bands.len(), bands.len());
+        for row in 0..bands.len() {
+            let own = &with_columns[row];
+            product[row][..=row].iter_mut().zip(bands).for_each(|(entry, band)| *entry = band.dot(own));
+        }
+        product.mirror();
         product
     }
 
     /// Adds the rows from `first` on, each times its weight, to some chunks of `sum`.
     #[inline(always)]
     fn add_rows(&self, sum: &mut [Chunk], chunks: Range<usize>, first: usize, weights: &[f64]) {
-        let rows = &self.chunks[first * self.stride..];
-        for chunk in chunks {
-            let mut total = sum[chunk];
-            for (row, weight) in weights.iter().enumerate() {
-                let values = &rows[row * self.stride + chunk];
+        let mut chunk = chunks.start;
+        while chunk + GROUP <= chunks.end {
+            self.add_rows_to::<GROUP>(sum, chunk, first, weights);
+            chunk += GROUP;
+        }
+        match chunks.end - chunk {
+            2 => self.add_rows_to::<2>(sum, chunk, first, weights),
+            1 => self.add_rows_to::<1>(sum, chunk, first, weights),
+            _ => (),
+        }
+    }
+
+    #[inline(always)]
+    fn add_rows_to<const CHUNKS: usize>(&self, sum: &mut [Chunk], chunk: usize, first: usize, weights: &[f64]) {
+        let mut totals = [[0.0; WIDTH]; CHUNKS];
+        totals.copy_from_slice(&sum[chunk..][..CHUNKS]);
+        for (row, weight) in weights.iter().enumerate() {
+            let values = &self.chunks[(first + row) * self.stride + chunk..][..CHUNKS];
+            for part in 0..CHUNKS {
                 for lane in 0..WIDTH {
-                    total[lane] += weight * values[lane];
+                    totals[part][lane] += weight * values[part][lane];
                 }
             }
-            sum[chunk] = total;
         }
+        sum[chunk..][..CHUNKS].copy_from_slice(&totals);
     }
 
     /// `self' * other`.
@@ -149,11 +208,7 @@ impl Dense {
             }
         });
         if shape != Shape::Any {
-            for row in 0..product.rows {
-                for column in 0..row {
-                    product[column][row] = product[row][column];
-                }
-            }
+            product.mirror();
         }
         product
     }
@@ -176,8 +231,10 @@ impl Dense {
 
             sum.fill([0.0; WIDTH]);
             sum.as_flattened_mut()[row] = 1.0;
-            for chunk in 0..=row / WIDTH {
-                inverse_factor.add_rows(&mut sum, chunk..chunk + 1, chunk * WIDTH, &multiples[chunk * WIDTH..]);
+            let used = row / WIDTH + 1;
+            for chunk in (0..used).step_by(GROUP) {
+                let first = chunk * WIDTH;
+                inverse_factor.add_rows(&mut sum, chunk..used.min(chunk + GROUP), first, &multiples[first..]);
             }
             inverse_factor[row].iter_mut().zip(sum.as_flattened()).for_each(|(entry, sum)| *entry = scale * sum);
         });

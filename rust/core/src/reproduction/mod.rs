@@ -16,7 +16,7 @@ use self::prior::Prior;
 use self::reports::{Reports, Source};
 use crate::control::Control;
 use crate::error::{Result, require, table};
-use crate::series::{WEEK, counts::Counts};
+use crate::series::{WEEK, counts::Counts, counts::LAST_DAY};
 
 /// A stretch holds this many reports, to learn their noise from; but at least ten weeks, for the weekday pattern,
 /// and at most a year, since the work grows as the cube of its length.
@@ -48,6 +48,7 @@ struct Stretch {
 /// `weights` are the shares of transmission at each lag from 0.
 pub fn log_rt(source: &Source, weights: &[f64], days: Range<usize>, control: &Control) -> Result<[Vec<f64>; 2]> {
     require((2..=MOST_LAGS).contains(&weights.len()), "the generation time has too few or too many lags")?;
+    require(days.start <= days.end && days.end <= LAST_DAY as usize, "the days must be in order")?;
     let weights = without_far_tail(weights);
     let mut total_weight = table(days.len(), 1)?;
     let [mut mean, mut variance] = [total_weight.clone(), total_weight.clone()];
@@ -131,8 +132,8 @@ fn has_enough(reports: &Reports, day: i64) -> bool {
         let days_remembered = RECENT_DAYS.max(LEAST_REPORTS as i64 * cases.length(report));
         cases.start[report] <= day && cases.stop[report] > day + 1 - days_remembered
     };
-    let recent = || (0..cases.len()).filter(is_recent);
-    let known_cases: f64 = recent().map(|report| cases.value[report] * reports.completeness[report]).sum();
+    let recent: Vec<usize> = (0..cases.len()).filter(is_recent).collect();
+    let known_cases: f64 = recent.iter().map(|&report| cases.value[report] * reports.completeness[report]).sum();
     known_cases >= LEAST_CASES
-        && recent().filter(|&report| cases.value[report] > 0.0).count() >= LEAST_REPORTS_WITH_CASES
+        && recent.iter().filter(|&&report| cases.value[report] > 0.0).count() >= LEAST_REPORTS_WITH_CASES
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::linearised::{Linearised, incidence_of, log_sum_and_shares, over_spans};
 use super::matrix::{Band, Dense, Shape, dot};
-use super::prior::Prior;
+use super::prior::{Prior, persisting};
 use super::reports::Reports;
 use crate::series::{WEEK, mean, median};
 
@@ -74,6 +74,8 @@ struct Smoother<'a> {
     highest: f64,
     variances: [f64; PARTS],
     step_variances: Vec<f64>,
+    /// Their covariance between reports, until either they or the model change.
+    from_steps: Option<Dense>,
     /// The model around the latest fit: `response` is `shares * log_incidence`, plus weekdays and noise.
     model: Linearised,
     response: Vec<f64>,
@@ -103,6 +105,7 @@ impl<'a> Smoother<'a> {
             highest: log_fitted.iter().copied().fold(f64::NEG_INFINITY, f64::max) + MOST_LOGS_BEYOND_DATA,
             variances: USUAL_SD.map(|sd| sd * sd),
             step_variances: vec![0.0; prior.size()],
+            from_steps: None,
             model: Linearised::new(prior, shares),
             response: vec![0.0; cases.len()],
             sparseness: vec![0.0; cases.len()],
@@ -128,6 +131,7 @@ impl<'a> Smoother<'a> {
         // A report of a single day always has the whole of it.
         if shares != self.model.shares {
             self.model = Linearised::new(self.prior, shares);
+            self.from_steps = None;
         }
         self.linearise(&log_fitted, &log_sums, &log_incidence);
     }
@@ -169,7 +173,8 @@ impl<'a> Smoother<'a> {
         }
         if self.step_variances.iter().any(|&variance| variance > 0.0) {
             let effects = &self.model.effects_of_steps;
-            covariance.add(1.0, &effects.clone().scale_rows(&self.step_variances).cross(effects, Shape::Symmetric));
+            let of_steps = || effects.clone().scale_rows(&self.step_variances).cross(effects, Shape::Symmetric);
+            covariance.add(1.0, self.from_steps.get_or_insert_with(of_steps));
         }
         self.precision = covariance.inverse();
     }
@@ -177,16 +182,19 @@ impl<'a> Smoother<'a> {
     /// The posterior mean, given the precision times the response.
     fn log_incidence(&self, pulls: &[f64]) -> Vec<f64> {
         let steady = self.model.steady_effects.weighted_rows(pulls);
-        let mut steps = self.model.step_effects.weighted_rows(pulls);
-        steps.iter_mut().zip(&self.step_variances).for_each(|(step, variance)| *step *= variance);
-        let drift = self.model.drift_with_days.weighted_rows(pulls);
-        let wander = self.model.wander_with_days.weighted_rows(pulls);
-        let on_day = |day: usize| {
-            let from_steps = dot(&self.prior.step_effects[day][..=day], &steps[..=day]);
-            let from_changes = self.variances[DRIFT] * drift[day] + self.variances[WANDER] * wander[day];
-            dot(&self.prior.steady_effects[day], &steady) + from_changes + from_steps
-        };
-        (0..self.prior.size()).map(on_day).collect()
+        let changes = self.with_changes(&self.model.step_effects.weighted_rows(pulls));
+        let [level, growth] = &self.prior.steady_effects;
+        let from_changes = self.prior.step_effects.times(&changes);
+        (0..self.prior.size()).map(|day| steady[0] * level[day] + steady[1] * growth[day] + from_changes[day]).collect()
+    }
+
+    /// The prior covariance of each day's change in log Rt with a sum of the changes that has these weights.
+    fn with_changes(&self, weights: &[f64]) -> Vec<f64> {
+        let mut covariances = persisting(weights);
+        for ((covariance, weight), step_variance) in covariances.iter_mut().zip(weights).zip(&self.step_variances) {
+            *covariance = self.variances[DRIFT] * *covariance + (self.variances[WANDER] + step_variance) * weight;
+        }
+        covariances
     }
 
     /// Towards the mode of the log variances, by average information (Gilmour, Thompson and Cullis 1995).
@@ -254,6 +262,7 @@ impl<'a> Smoother<'a> {
             for ((day, odds), mean_square) in days.clone().zip(odds).zip(mean_squares) {
                 self.step_variances[day] += odds / (of_any + of_none) * mean_square;
             }
+            self.from_steps = None;
             if of_any < of_none {
                 break;
             }
@@ -274,23 +283,19 @@ impl<'a> Smoother<'a> {
         };
         let (means, gradients): (Vec<f64>, Vec<Band>) = wanted.map(mean_and_gradient).unzip();
 
-        let mut changes = Dense::zeros(prior.size(), prior.size());
-        changes.add(self.variances[DRIFT], &prior.drift);
-        changes.add(self.variances[WANDER], &prior.wander);
         // Each has a row for each day wanted.
-        let with_days = changes.combined(&gradients);
-        let steady = prior.steady_effects.combined(&gradients);
-        let steps = prior.step_effects.combined(&gradients);
+        let steady = prior.steady_effects_on(&gradients);
+        let of_changes = prior.step_effects.combined(&gradients);
         let variance_on = |day: usize| {
-            let scaled_steps: Vec<f64> = steps[day].iter().zip(&self.step_variances).map(|(a, b)| a * b).collect();
-            let from_effects = dot(&steady[day], &steady[day]) + dot(&scaled_steps, &steps[day]);
-            let mut with_reports = model.effects_of_steps.weighted_rows(&scaled_steps);
+            let with_changes = self.with_changes(&of_changes[day]);
+            let mut with_reports = model.effects_of_steps.weighted_rows(&with_changes);
             for (report, covariance) in with_reports.iter_mut().enumerate() {
                 *covariance +=
-                    model.shares[report].dot(&with_days[day]) + dot(&steady[day], &model.steady_effects[report]);
+                    steady[day][0] * model.steady_effects[report][0] + steady[day][1] * model.steady_effects[report][1];
             }
+            let before_data = dot(&steady[day], &steady[day]) + dot(&with_changes, &of_changes[day]);
             let explained = dot(&self.precision.weighted_rows(&with_reports), &with_reports);
-            (gradients[day].dot(&with_days[day]) + from_effects - explained).max(LEAST_VARIANCE)
+            (before_data - explained).max(LEAST_VARIANCE)
         };
         means.iter().enumerate().map(|(day, &mean)| (mean, variance_on(day))).collect()
     }
@@ -307,7 +312,7 @@ fn correlations_of_reporting(reports: &Reports) -> (Dense, Dense) {
             return 0.0;
         }
         let apart = days_apart(one, other);
-        (f64::from(apart % WEEK == 0) - 1.0 / WEEK as f64) * pattern_left[apart]
+        (f64::from(apart.is_multiple_of(WEEK)) - 1.0 / WEEK as f64) * pattern_left[apart]
     };
     let spells = Dense::from_fn(cases.len(), cases.len(), |one, other| spell_left[days_apart(one, other)]);
     (spells, Dense::from_fn(cases.len(), cases.len(), of_weekdays))

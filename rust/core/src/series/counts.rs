@@ -6,7 +6,7 @@ use crate::error::{Result, require};
 /// Unobserved days are filled from a mean of this many observed days, so that one odd day does not set a whole gap.
 const FILL_MEAN_DAYS: usize = 3;
 /// Far beyond the years that a calendar can hold.
-const LAST_DAY: i64 = 1 << 26;
+pub const LAST_DAY: i64 = 1 << 23;
 
 /// Value `i` covers the days `start[i] <= day < stop[i]`. Days that none covers are unobserved.
 #[derive(Clone, Debug, Default)]

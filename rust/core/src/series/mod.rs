@@ -7,6 +7,8 @@ pub mod repairs;
 pub mod tail;
 pub mod waves;
 
+use crate::summary::{from_ordinal, ordinal};
+
 pub const WEEK: usize = 7;
 
 pub fn mean(values: &[f64]) -> f64 {
@@ -15,12 +17,14 @@ pub fn mean(values: &[f64]) -> f64 {
 
 /// NaN of no values.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    let mut ordered: Vec<f64> = values.into_iter().collect();
-    if ordered.is_empty() {
+    let mut ordinals: Vec<i64> = values.into_iter().map(ordinal).collect();
+    let count = ordinals.len();
+    if count == 0 {
         return f64::NAN;
     }
-    ordered.sort_unstable_by(f64::total_cmp);
-    (ordered[(ordered.len() - 1) / 2] + ordered[ordered.len() / 2]) / 2.0
+    let (lower, &mut high, _) = ordinals.select_nth_unstable(count / 2);
+    let low = if count.is_multiple_of(2) { lower.iter().copied().max().unwrap_or(high) } else { high };
+    (from_ordinal(low) + from_ordinal(high)) / 2.0
 }
 
 /// The last `count` values, or all if there are fewer.
