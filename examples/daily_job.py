@@ -6,7 +6,6 @@ Each day's data get a folder of their own in OUT. If the job is killed, running 
 """
 
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import epiturn as et
@@ -32,8 +31,7 @@ def main(file: str, out: Path) -> None:
     regions = et.read_regions(file)
     last_day = max(outbreak.end for outbreak in regions.values())
     folder = out / f"{last_day:%Y-%m-%d}"
-    with ProcessPoolExecutor() as pool:
-        table = et.run_regions(regions, "forecast", out=folder, executor=pool, days=DAYS_AHEAD)
+    table = et.run_regions(regions, "forecast", out=folder, days=DAYS_AHEAD)
 
     failed = table[table["status"] != "ok"]
     for name, message in failed["message"].items():

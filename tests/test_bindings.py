@@ -5,6 +5,7 @@ Each entry point is listed as a function and good arguments for it, of which the
 
 import contextlib
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from epiturn import _core
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
+from kernel_inputs import random_specification
 
 SURVIVAL = np.array([1, 0.6, 0.3, 0.0])
 # Twelve days of a rate with a level and a slope, under no scenario.
@@ -97,7 +99,79 @@ def draw_late_reports(rows, grain, correlation, seed, count):
     _core.nowcast_draws(rows, grain, True, (correlation, correlation), (seed, seed), count)
 
 
+def read_series(reported, start, stop, value, most_weeks):
+    _core.repair_counts(reported, True)
+    _core.repair_counts(reported, False)
+    _core.usual_spans(reported)
+    _core.wave_starts(reported)
+    _core.summarise_answers([reported])
+    reports = SimpleNamespace(start=start, stop=stop, value=value, held=False)
+    _core.tail_looks_incomplete(reports, True)
+    _core.daily_curve(reports, False, most_weeks)
+    _core.reporting_habits(reported, reports, stop, False)
+
+
+def smooth_rt(start, stop, value, weights, first, last, late_days, completeness, finals):
+    reports = SimpleNamespace(start=start, stop=stop, value=value, held=False)
+    _core.smooth_log_rt(reports, False, weights, (first, last), (late_days, completeness, finals))
+
+
+def draw_forecast(step, shift, coupling, **fields):
+    wanted = SPECIFICATION._replace(**fields)
+    _core.forecast_normals(wanted)
+    sampler = _core.Sampler(wanted, (_core.Sampler(SPECIFICATION), shift, coupling))
+    sampler.days()
+    sampler.expected()
+    sampler.to_come(step)
+    sampler.published(step)
+
+
+def read_off_forecast(start, stop, value, weights, rising, capacity, **past):
+    sampler = _core.Sampler(SPECIFICATION)
+    reports = SimpleNamespace(start=start, stop=stop, value=value, held=False)
+    _core.forecast_ranked(sampler, weights, rising)
+    _core.forecast_weekly_means(sampler, past["level"], past["revisions"])
+    _core.forecast_active(sampler, (weights, reports))
+    _core.forecast_answers(sampler, SimpleNamespace(reports=reports, **past), (weights, reports), capacity)
+
+
+REPORTS = {"start": TIMES, "stop": TIMES + 1, "value": 20 + TIMES}
+SPECIFICATION = random_specification(0, 5, "count", days=(2, 12))._replace(factors=np.ones(7), period=None)
+NUMBERS_TO_DRAW_FROM = {
+    name: value
+    for name, value in SPECIFICATION._asdict().items()
+    if isinstance(value, int | float | np.ndarray) and not isinstance(value, bool)
+}
+
 ENTRY_POINTS = {
+    "one series": (read_series, {"reported": 20 * (TIMES % 4), **REPORTS, "most_weeks": 3}),
+    "rt": (
+        smooth_rt,
+        {
+            **REPORTS,
+            "weights": np.array([0, 0.5, 0.5]),
+            "first": 2,
+            "last": 12,
+            "late_days": TIMES[-2:],
+            "completeness": np.ones(2),
+            "finals": np.ones((2, 3)),
+        },
+    ),
+    "forecast": (draw_forecast, {**NUMBERS_TO_DRAW_FROM, "step": 7, "shift": 0, "coupling": np.array([0.5])}),
+    "answers": (
+        read_off_forecast,
+        {
+            **REPORTS,
+            "weights": SURVIVAL,
+            "rising": np.arange(5.0),
+            "capacity": 9.0,
+            "level": COUNTS,
+            "revisions": np.ones((2, 5)),
+            "first": 4,
+            "has_yet_to_turn": np.ones(1),
+            "end_level": 0.5,
+        },
+    ),
     "triangle": (
         nowcast_triangle,
         {"cells": BASIS, "pooled_cells": BASIS, "first_row": 1, "step": 1.0, "grain": 1.0, "releases": 3},

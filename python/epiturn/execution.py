@@ -9,6 +9,7 @@ import concurrent.futures as futures
 import contextlib
 import itertools
 import os
+import queue
 import sys
 import threading
 import time
@@ -172,20 +173,23 @@ def _run_on(
     """`check` is called while no task finishes, and raises if none ever will."""
     unsubmitted = enumerate(tasks)
     pending: dict[futures.Future[T], int] = {}
+    # `futures.wait` would go through all the pending tasks each time that one finishes.
+    finished: queue.SimpleQueue[futures.Future[T]] = queue.SimpleQueue()
     try:
         while True:
             room = _TASKS_IN_FLIGHT - len(pending)
             for number, task in itertools.islice(unsubmitted, room):
                 future = executor.submit(function, *task)
                 pending[future] = number
+                future.add_done_callback(finished.put)
             if not pending:
                 return
-            finished, _ = futures.wait(pending, timeout=_WAIT_SECONDS, return_when=futures.FIRST_COMPLETED)
-            if not finished:
+            try:
+                future = finished.get(timeout=_WAIT_SECONDS)
+            except queue.Empty:
                 check()
-            for future in finished:
-                number = pending.pop(future)
-                yield number, future.result()
+                continue
+            yield pending.pop(future), future.result()
     except futures.BrokenExecutor as error:
         raise EpiturnError(f"A worker died and the executor cannot go on ({error}). Start a new one.") from error
     finally:

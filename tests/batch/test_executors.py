@@ -45,6 +45,9 @@ class TestDask:
         assert et.run_regions(regions, "track", executor=client).equals(et.run_regions(regions, "track", threads=1))
         assert et.backtest(example, executor=client).scores.equals(et.backtest(example, threads=1).scores)
 
+    def test_regions_forecast_together(self, client, regions):
+        assert et.run_regions(regions, executor=client).equals(et.run_regions(regions, threads=1))
+
     def test_the_command(self, client, example, command, tmp_path):
         example.reported.to_csv(tmp_path / "a.csv")
         fit = ["fit", "growth", "a.csv", "--daily", "--json"]

@@ -42,15 +42,16 @@ def test_other_data_or_settings_are_refused(regions, tmp_path):
 
 @pytest.mark.slow
 @posix_only
+@pytest.mark.parametrize("task", ["forecast", "track"])
 @pytest.mark.parametrize("signal_name", ["SIGKILL", "SIGINT"])
-def test_a_stopped_command_resumes(command, tmp_path, signal_name):
+def test_a_stopped_command_resumes(command, tmp_path, task, signal_name):
     places = 300
     counts = {f"place {seed}": wave(60, seed=seed) for seed in range(places)}
     pd.DataFrame(counts, pd.date_range("2030-01-07", periods=60)).to_csv(tmp_path / "a.csv")
-    track = ["track", "a.csv", "--all-regions", "--json"]
+    analyse = [task, "a.csv", "--all-regions", "--json"]
     journal = tmp_path / "run" / "regions.journal"
 
-    with start_python("-m", "epiturn", *track, "--out", "run", cwd=tmp_path) as process:
+    with start_python("-m", "epiturn", *analyse, "--out", "run", cwd=tmp_path) as process:
         while process.poll() is None and count_lines(journal) <= 3:
             time.sleep(0.01)
         process.send_signal(getattr(signal, signal_name))
@@ -60,7 +61,7 @@ def test_a_stopped_command_resumes(command, tmp_path, signal_name):
     assert process.returncode != 0
     assert not (tmp_path / "run" / "regions.csv").exists()
 
-    assert command(*track, "--out", "run").stdout == command(*track, "--threads", 1).stdout
+    assert command(*analyse, "--out", "run").stdout == command(*analyse, "--threads", 1).stdout
     assert count_lines(journal) == 1 + places
 
 

@@ -56,7 +56,7 @@ def run_regions(
     threads : int, optional
         How many regions to analyse at once. The default is one for each core.
     executor : concurrent.futures.Executor or distributed.Client, optional
-        Where to analyse the regions, in place of threads. Processes are faster than threads.
+        Where to analyse the regions, in place of threads. Processes are faster for any task but a forecast.
     **settings
         The keywords of the task's function. For a model, those of `Fit.resample` and `Resample.project`.
 

@@ -123,7 +123,7 @@ def _analyse(task: Any, outbreak: Any, settings: Settings) -> tuple[Sequence[str
 
 
 def _summarise_forecast(result: Forecast, settings: Settings) -> tuple[Sequence[str], Row]:
-    # From a copy, whose answers for each draw are let go at once. Those of thousands of regions would not fit in memory.
+    # From a copy, whose draws are let go at once. Those of thousands of regions would not fit in memory.
     view = dataclasses.replace(view_of(result), seasons=copy.copy(view_of(result).seasons))
     result = dataclasses.replace(result, _view=view)
     rows = summarise(view.digest.answers, view.digest.calendar, view.digest.withheld)

@@ -30,7 +30,7 @@ class Batch:
     printed_columns
         The columns that fit on a terminal. Those that the table lacks are left out.
     cost
-        How long a region takes, as a multiple of its forecast.
+        The Python that a region needs, as a multiple of tracking it. 0 for work in Rust, for which threads will do.
     assumes_trend
         Whether the summary must warn that the estimates hold only if the trend does.
     supersedes

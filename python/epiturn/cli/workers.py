@@ -17,7 +17,7 @@ from epiturn.cluster import Cluster
 from epiturn.errors import DataError, require_seed
 from epiturn.execution import thread_count
 
-# Work is measured in forecasts of one region. A region's backtest, fit or report takes about this many.
+# Work is measured in regions tracked. A region's backtest, fit or report takes about as long as this many.
 HEAVY_TASK_COST = 10
 # Less work than this is finished before new processes have started.
 _LEAST_WORK_FOR_PROCESSES = 60
@@ -31,7 +31,7 @@ _WAIT_FOR_WORKERS_SECONDS = 30
 
 @contextlib.contextmanager
 def workers(run: Run, work: int = 0) -> Iterator[Any]:
-    """An executor for about `work` forecasts' worth of tasks. None leaves the library to use its own threads."""
+    """An executor for so much `work`. None leaves the library to use its own threads."""
     # A bad seed is reported once and now, not by every task.
     require_seed(run.seed)
     if run.scheduler is not None:

@@ -23,6 +23,8 @@ from epiturn.views import view_of
 
 def plain(value: Any) -> Any:
     """As strict JSON values, at any depth: None for what is missing or infinite, and dates in ISO form."""
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if isinstance(value, np.generic):
         value = value.item()
     if _has_no_json_value(value):

@@ -19,8 +19,8 @@ _BATCH = Batch(
     printed_columns=("forecasts", "relative_wis", "relative_log_wis", "cover50", "cover95"),
     cost=HEAVY_TASK_COST,
 )
-# An origin draws paths but reads no milestones off them, so about this many cost as much as a whole forecast.
-_ORIGINS_PER_FORECAST = 3
+# About this many origins cost as much as tracking a region.
+_ORIGINS_PER_TRACKING = 3
 
 
 def backtest(
@@ -49,7 +49,7 @@ def backtest(
     outbreak = load_one(job.source, job.reading, with_neighbours=True)
     # `backtest` refuses an --every of 0 in words, so it must not fail here first.
     likely_origins = origins or len(outbreak) // max(every, 1)
-    with workers(job.run, likely_origins // _ORIGINS_PER_FORECAST) as executor:
+    with workers(job.run, likely_origins // _ORIGINS_PER_TRACKING) as executor:
         result = et.backtest(outbreak, seed=job.run.seed, threads=job.run.threads, executor=executor, **settings)
     deliver(_delivery(result), job.output, input_files(job.source))
 

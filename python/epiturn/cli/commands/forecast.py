@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from epiturn.reading.dataset import Dataset
 
 _BATCH = Batch(
+    cost=0,
     printed_columns=(
         "last_day",
         "rt_now",
