@@ -75,8 +75,8 @@ def test_values_are_handed_out_by_rank(seed):
 def test_summary(seed, count, share_beyond):
     generator = np.random.default_rng(seed)
     draws = np.where(generator.random(count) < share_beyond, np.inf, generator.normal(size=count).round(2))
-    ((mean, summary),) = _core.summarise_answers([draws])
-    assert_allclose([mean, *summary], [draws.mean(), *answers.summary(draws)], atol=1e-12)
+    (summary,) = _core.summarise_answers([draws])
+    assert_allclose(summary, [draws.mean(), *answers.summary(draws)], atol=1e-12)
 
 
 @given(SEEDS, st.sampled_from(["count", "count", "rate", "share"]), st.sampled_from([2.5, 5.5, 12]), st.booleans())

@@ -253,14 +253,14 @@ def summarise(answers: Answers, calendar: Calendar, withheld: dict[str, str]) ->
     ordered = in_order(answers)
     summaries = _core.summarise_answers([np.asarray(draws, dtype=float) for draws in ordered.values()])
     rows = {}
-    for name, (mean, summary) in zip(ordered, summaries, strict=True):
-        *quantiles, beyond_horizon, low_error, high_error = summary
+    for name, summary in zip(ordered, summaries, strict=True):
+        mean, *quantiles, beyond_horizon, low_error, high_error = summary
         if name in _CHANCES:
             rows[name] = Row(note=withheld[name]) if name in withheld else Row(probability=mean)
         elif name in withheld:
             rows[name] = Row(beyond_horizon=beyond_horizon, note=withheld[name])
         else:
-            median, low, high = (as_value(name, quantile, calendar) for quantile in quantiles)
+            median, low, high = [as_value(name, quantile, calendar) for quantile in quantiles]
             note = "past the horizon" if median is None else ""
             rows[name] = Row(median, low, high, math.nan, beyond_horizon, low_error, high_error, note)
     return rows

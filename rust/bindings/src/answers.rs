@@ -106,9 +106,9 @@ pub fn forecast_ranked<'py>(
     Ok(ranked.into_pyarray(py))
 }
 
-/// For each answer: its mean, and then what `summary::summarise` gives.
+/// What `summary::summarise` gives for each answer.
 #[pyfunction]
-pub fn summarise_answers(py: Python<'_>, answers: Vec<Vector>) -> PyResult<Vec<(f64, [f64; 6])>> {
+pub fn summarise_answers(py: Python<'_>, answers: Vec<Vector>) -> PyResult<Vec<[f64; 7]>> {
     let answers: Vec<Vec<f64>> = checked(|| answers.iter().map(values).collect())?;
-    briefly(py, || answers.iter().map(|draws| Ok((epiturn_core::series::mean(draws), summarise(draws)?))).collect())
+    briefly(py, || answers.iter().map(|draws| summarise(draws)).collect())
 }

@@ -1,19 +1,24 @@
 //! What the table of milestones says of an answer's draws. Infinite draws lie past the horizon.
 
 use crate::error::{Result, require};
+use crate::series::mean;
 
 /// The median, and the low and high ends of a 95% interval.
 const CENTRAL_95: [f64; 3] = [0.5, 0.025, 0.975];
 /// A normal distribution has 95% of its mass within this many standard deviations of its mean.
 const NORMAL_95: f64 = 1.96;
 
-/// The median, the low and the high end, the share past the horizon, and the standard errors of the two ends.
-pub fn summarise(draws: &[f64]) -> Result<[f64; 6]> {
+/// The mean, the median, the low and the high end, the share past the horizon, and the two ends' standard errors.
+pub fn summarise(draws: &[f64]) -> Result<[f64; 7]> {
     require(!draws.is_empty(), "there must be a draw")?;
     let count = draws.len() as f64;
-    let beyond_horizon = draws.iter().filter(|draw| draw.is_infinite()).count() as f64 / count;
-    if draws.iter().any(|draw| draw.is_nan()) {
-        return Ok([f64::NAN, f64::NAN, f64::NAN, beyond_horizon, f64::NAN, f64::NAN]);
+    let mean = mean(draws);
+    let mut beyond_horizon = 0.0;
+    if !mean.is_finite() {
+        beyond_horizon = draws.iter().filter(|draw| draw.is_infinite()).count() as f64 / count;
+        if draws.iter().any(|draw| draw.is_nan()) {
+            return Ok([mean, f64::NAN, f64::NAN, f64::NAN, beyond_horizon, f64::NAN, f64::NAN]);
+        }
     }
     // The share of draws below a quantile is binomial. Its 95% interval gives one for the quantile.
     let margin = NORMAL_95 * (CENTRAL_95[1] * CENTRAL_95[2] / count).sqrt();
@@ -24,7 +29,7 @@ pub fn summarise(draws: &[f64]) -> Result<[f64; 6]> {
         let width = ordered.quantile(level + margin) - ordered.quantile(level - margin);
         if width.is_finite() { width / (2.0 * NORMAL_95) } else { f64::NAN }
     });
-    Ok([median, low, high, beyond_horizon, low_error, high_error])
+    Ok([mean, median, low, high, beyond_horizon, low_error, high_error])
 }
 
 /// Draws of which the median and both tails are in their places.
@@ -69,5 +74,6 @@ pub fn from_ordinal(ordinal: i64) -> f64 {
 }
 
 fn flip_negative(bits: i64) -> i64 {
-    if bits < 0 { bits ^ i64::MAX } else { bits }
+    let all_but_sign_if_negative = ((bits >> (i64::BITS - 1)) as u64 >> 1) as i64;
+    bits ^ all_but_sign_if_negative
 }

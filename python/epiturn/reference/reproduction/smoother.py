@@ -107,9 +107,13 @@ class _Smoother:
         self._highest = self._log_fitted.max() + _MOST_LOGS_BEYOND_DATA
         self._level = float(np.mean(self._log_fitted - np.log(reports.stop - reports.start)))
         self._log_incidence = np.zeros(len(days))
-        self._log_variances = _USUAL_LOG_VARIANCES.copy()
+        self._log_excess = np.zeros(len(_USUAL_SD))
         self._step_variances = np.zeros(len(days))
         self._model = self._linearised()
+
+    @property
+    def _log_variances(self) -> Floats:
+        return np.asarray(_USUAL_LOG_VARIANCES + self._log_excess)
 
     def improve(self) -> None:
         """One pass: a new fit, new variances, and the model around them."""
@@ -127,7 +131,7 @@ class _Smoother:
         log_sums, _ = _log_weighted_sums(self._covers, self._log_incidence)
         log_fitted = self._level + log_sums + weekdays * (self._weekdays @ pulls)
         self._log_fitted = np.clip(log_fitted, self._lowest, self._highest)
-        self._log_variances += self._newton_move(precision, pulls)
+        self._log_excess += self._newton_move(precision, pulls)
         self._model = self._linearised()
 
     def find_steps(self) -> None:
@@ -214,9 +218,9 @@ class _Smoother:
         slope = (fitted_parts @ pulls - degrees_of_freedom) / 2
         information = fitted_parts @ precision @ fitted_parts.T / 2
 
-        is_below_usual = self._log_variances < _USUAL_LOG_VARIANCES
+        is_below_usual = self._log_excess < 0
         prior_precision = 1 / np.where(is_below_usual, _SD_BELOW_USUAL, _SD_ABOVE_USUAL) ** 2
-        prior_slope = prior_precision * (_USUAL_LOG_VARIANCES - self._log_variances)
+        prior_slope = -prior_precision * self._log_excess
         move = np.linalg.solve(information + np.diag(prior_precision), slope + prior_slope)
         return np.asarray(np.clip(move, -_LONGEST_MOVE, _LONGEST_MOVE))
 

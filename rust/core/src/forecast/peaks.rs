@@ -70,7 +70,7 @@ impl Curves<'_> {
     pub fn highest_of_last(&self, days: usize) -> Row {
         let mut highest = [f64::NEG_INFINITY; BLOCK];
         widest!(for row in &self.own[self.own.len() - days..] {
-            highest = each!(|lane| larger(row[lane], highest[lane]));
+            highest.iter_mut().zip(row).for_each(|(highest, &value)| *highest = larger(value, *highest));
         });
         highest
     }

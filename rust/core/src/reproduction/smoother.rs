@@ -72,6 +72,8 @@ struct Smoother<'a> {
     level: f64,
     lowest: f64,
     highest: f64,
+    /// The log of each variance over the usual one. Moves that cancel leave exactly 0, where the prior changes.
+    log_excess: [f64; PARTS],
     variances: [f64; PARTS],
     step_variances: Vec<f64>,
     /// Their covariance between reports, until either they or the model change.
@@ -103,6 +105,7 @@ impl<'a> Smoother<'a> {
             level: mean(&log_fitted) - mean(&log_lengths),
             lowest: log_fitted.iter().copied().fold(f64::INFINITY, f64::min) - MOST_LOGS_BEYOND_DATA,
             highest: log_fitted.iter().copied().fold(f64::NEG_INFINITY, f64::max) + MOST_LOGS_BEYOND_DATA,
+            log_excess: [0.0; PARTS],
             variances: USUAL_SD.map(|sd| sd * sd),
             step_variances: vec![0.0; prior.size()],
             from_steps: None,
@@ -127,7 +130,8 @@ impl<'a> Smoother<'a> {
         let log_fitted: Vec<f64> = unbounded.map(|log| log.max(self.lowest).min(self.highest)).collect();
 
         let moves = self.newton_move(&pulls);
-        self.variances = std::array::from_fn(|part| self.variances[part] * moves[part].exp());
+        self.log_excess = std::array::from_fn(|part| self.log_excess[part] + moves[part]);
+        self.variances = std::array::from_fn(|part| USUAL_SD[part].powi(2) * self.log_excess[part].exp());
         // A report of a single day always has the whole of it.
         if shares != self.model.shares {
             self.model = Linearised::new(self.prior, shares);
@@ -220,7 +224,7 @@ impl<'a> Smoother<'a> {
             for other in 0..PARTS {
                 information[part][other] = dot(&weighted, &fitted[other]) / 2.0;
             }
-            let below_usual = (USUAL_SD[part].powi(2) / self.variances[part]).ln();
+            let below_usual = -self.log_excess[part];
             let prior_sd = if below_usual > 0.0 { SD_BELOW_USUAL[part] } else { SD_ABOVE_USUAL[part] };
             information[part][part] += prior_sd.powi(-2);
             let degrees_of_freedom = self.variances[part] * traces[part];
