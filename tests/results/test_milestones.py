@@ -7,6 +7,7 @@ from epiturn.results.milestones import Load, cap_total, read_off, tabulate
 from epiturn.series.calendar import Calendar
 from numpy.testing import assert_allclose
 from pandas import Timestamp
+from pandas.testing import assert_frame_equal
 from scipy import stats
 
 
@@ -57,3 +58,18 @@ def test_a_models_own_answer_follows_the_shared_ones():
     answers = {"second_peak_date": np.array([4.0]), "duration": np.array([9.0])}
     table = tabulate(answers, Calendar.starting("2030-01-01"), withheld={})
     assert list(table["median"].items()) == [("duration", 9), ("second_peak_date", Timestamp("2030-01-05"))]
+
+
+def test_the_table_is_the_same_with_an_older_pandas_and_shares_nothing(monkeypatch):
+    def table():
+        answers = {"peak_date": np.array([4.0]), "growing": np.ones(1), "total": np.array([9.0])}
+        return tabulate(answers, Calendar.starting("2030-01-01"), withheld={})
+
+    changed = table()
+    changed.index.name = "changed"
+    changed.insert(0, "added", 1)
+    changed.loc["total", "low_error"] = 5
+    quickly_made = table()
+    assert quickly_made.index.name == "answer"
+    monkeypatch.setattr("epiturn.results.table._from_blocks", None)
+    assert_frame_equal(quickly_made, table())

@@ -69,12 +69,6 @@ class Curve:
     def is_daily(self) -> bool:
         return self.span < WEEKLY_SPAN
 
-    def recent_days(self) -> Floats:
-        """As shares of a week's value, so that all scales are alike. NaN for weekly data."""
-        if not self.is_daily:
-            return np.full(DAYS_BACK, np.nan)
-        return last_columns(self.level / 7 if self.held else self.level, DAYS_BACK)
-
     def leads(self, deaths: Curve) -> bool:
         """Whether these cases are recent enough to forecast the deaths from."""
         return abs(deaths.end - self.end) <= _LARGEST_LEAD and len(self.level) > self.end - deaths.end
@@ -95,16 +89,23 @@ def panel_of(
 ) -> Panel:
     """`cases` holds, for each curve of deaths, the cases that lead it, and otherwise None."""
     case_days = np.full((len(curves), 7 * CASE_WEEKS), np.nan)
+    weeks = np.full((len(curves), WEEKS_BACK), np.nan)
+    days = np.full((len(curves), DAYS_BACK), np.nan)
     for row, (curve, leading) in enumerate(zip(curves, cases, strict=True)):
+        weeks[row, -len(curve.weeks) :] = curve.weeks
+        if curve.is_daily:
+            # As shares of a week's value, so that all scales are alike.
+            recent = curve.level[-DAYS_BACK:]
+            days[row, -len(recent) :] = recent / 7 if curve.held else recent
         if leading is not None:
             case_days[row] = leading.days_until(curve.end, 7 * CASE_WEEKS)
     return Panel(
-        weeks=np.array([last_columns(curve.weeks, WEEKS_BACK) for curve in curves]),
+        weeks=weeks,
         counted=np.array([curve.counted for curve in curves]),
         last_day=np.array([curve.last_day for curve in curves]),
         dated=dated,
         span=np.array([curve.span for curve in curves]),
-        days=np.array([curve.recent_days() for curve in curves]),
+        days=days,
         case_weeks=case_days.reshape(len(curves), CASE_WEEKS, 7).sum(axis=2),
         case_days=case_days[:, -DAYS_BACK:],
         disease=disease,

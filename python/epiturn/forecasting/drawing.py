@@ -181,7 +181,7 @@ class Drawn:
         outlook = self.basis.outlook
         reporting = self.reporting
         # Past the last week learned, its distribution holds.
-        copula = outlook.copula.take(range(self.weeks_drawn), axis=0, mode="clip")
+        copula = outlook.copula.take(np.arange(self.weeks_drawn), axis=0, mode="clip")
         return Specification(
             seed=self.question.seed,
             measure=_MEASURE_STREAMS[self.measure],

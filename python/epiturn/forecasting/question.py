@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from epiturn.arrays import Floats
 from epiturn.distributions import Delay, generation_weights
 from epiturn.errors import DataError, require_choice, require_number, require_seed, require_whole
 from epiturn.forecasting.diseases import Disease, disease_named
@@ -104,6 +106,16 @@ class Question:
             nowcast=nowcast,
             defaults=defaults,
         )
+
+    @cached_property
+    def generation_weights(self) -> Floats:
+        return generation_weights(self.generation_time)
+
+    @cached_property
+    def days_rt_looks_back(self) -> float:
+        """Rt compares a day with those that infect it, and so shows the growth of this many days before."""
+        lags = np.arange(len(self.generation_weights))
+        return float(self.generation_weights @ lags**2 / (2 * self.generation_weights @ lags))
 
     @property
     def measure(self) -> str:

@@ -8,7 +8,6 @@ import numpy as np
 
 from epiturn import _core
 from epiturn.arrays import Floats
-from epiturn.distributions import Delay, generation_weights
 from epiturn.forecasting.drawing import Drawn
 from epiturn.forecasting.smoothing import daily_logs
 
@@ -18,8 +17,9 @@ _GROWTH_RATES = np.linspace(-1, 1, 2001)
 
 def rt_today(drawn: Drawn, sampler: _core.Sampler, present: Floats) -> Floats:
     """The `present` draws, which are in rising order, handed out so that the fastest growing path gets the highest."""
-    week_end = _end_of_week_shown(drawn, drawn.days_drawn - drawn.question.days)
-    return _core.forecast_ranked(sampler, _growth_weights(drawn.weeks_drawn, float(week_end)), present)
+    today = drawn.days_drawn - drawn.question.days
+    weights = _growth_weights(drawn.weeks_drawn, today - drawn.question.days_rt_looks_back)
+    return _core.forecast_ranked(sampler, weights, present)
 
 
 def rt_paths(drawn: Drawn, today: Floats) -> Floats:
@@ -28,8 +28,8 @@ def rt_paths(drawn: Drawn, today: Floats) -> Floats:
     The bend fades out smoothly over a week.
     """
     days = np.arange(drawn.days_drawn - drawn.question.days, drawn.days_drawn + 1.0)
-    growth = _weekly_growth(drawn.sampler().smooth_logs(), _end_of_week_shown(drawn, days))
-    paths = _rt_of_growth(growth / 7, drawn.question.generation_time)
+    growth = _weekly_growth(drawn.sampler().smooth_logs(), days - drawn.question.days_rt_looks_back)
+    paths = _rt_of_growth(growth / 7, drawn.question.generation_weights)
     share_of_week = np.minimum(np.arange(len(paths)) / 7, 1)
     fading = (1 + np.cos(np.pi * share_of_week)) / 2
     paths *= (today / paths[0]) ** fading[:, None]
@@ -38,32 +38,20 @@ def rt_paths(drawn: Drawn, today: Floats) -> Floats:
     return paths
 
 
-def _end_of_week_shown(drawn: Drawn, days: Floats | int) -> Floats:
-    """Of the week whose growth Rt shows on each of those days. All count from the last one reported."""
-    week_middles = np.maximum(days - _days_looked_back(drawn.question.generation_time), 0)
-    return np.asarray(np.minimum(week_middles + 7 / 2, 7 * drawn.weeks_drawn))
-
-
-def _weekly_growth(weekly_logs: Floats, week_ends: Floats) -> Floats:
+def _weekly_growth(weekly_logs: Floats, middles: Floats) -> Floats:
+    """Over the weeks around those days, which count from the last one reported, or over the nearest weeks drawn."""
+    week_ends = np.minimum(np.maximum(middles, 0) + 7 / 2, 7 * (len(weekly_logs) - 1))
     return daily_logs(weekly_logs, week_ends) - daily_logs(weekly_logs, week_ends - 7)
 
 
 @lru_cache(maxsize=64)
-def _growth_weights(weeks: int, week_end: float) -> Floats:
+def _growth_weights(weeks: int, middle: float) -> Floats:
     """Growth is linear in the weekly logs, and these are their weights."""
-    return np.asarray(_weekly_growth(np.eye(weeks + 1), np.array([week_end]))[0])
+    return np.asarray(_weekly_growth(np.eye(weeks + 1), np.array([middle]))[0])
 
 
-def _days_looked_back(generation_time: Delay) -> float:
-    """Rt compares a day with those that infect it, and so shows the growth of this many days before."""
-    weights = generation_weights(generation_time)
-    lags = np.arange(len(weights))
-    return float(weights @ lags**2 / (2 * weights @ lags))
-
-
-def _rt_of_growth(daily_growth: Floats, generation_time: Delay) -> Floats:
+def _rt_of_growth(daily_growth: Floats, weights: Floats) -> Floats:
     """The Euler-Lotka equation: 1 / Rt is the sum over lags of weight * exp(-growth * lag)."""
-    weights = generation_weights(generation_time)
     discounts = np.exp(-np.outer(_GROWTH_RATES, np.arange(len(weights))))
     rt_on_grid = 1 / (discounts * weights).sum(axis=1)
     return np.asarray(np.interp(daily_growth, _GROWTH_RATES, rt_on_grid))

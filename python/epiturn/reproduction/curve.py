@@ -147,7 +147,7 @@ def rt_curve(
     log_median[is_unsupported] = np.nan
     log_sd[is_unsupported] = np.nan
     weight = _weight_of_data(log_median, log_sd)
-    log_median = np.round(weight * log_median, _DECIMALS)
+    log_median = (weight * log_median).round(_DECIMALS)
     return RtCurve(series.days - days, log_median, np.sqrt(weight) * log_sd, generation_uncertainty)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -31,19 +32,23 @@ class Row(NamedTuple):
 
 
 _COLUMNS = pd.Index(Row._fields)
-_IS_NUMBER = np.array([isinstance(default, float) for default in Row()])
+_NUMBERS = np.flatnonzero([isinstance(default, float) for default in Row()])
+_OTHERS = np.flatnonzero([not isinstance(default, float) for default in Row()])
 
 
 def table_of(rows: Mapping[str, Row]) -> pd.DataFrame:
-    cells = np.array(list(zip(*rows.values(), strict=True)), dtype=object)
+    # `np.array` would ask each date whether it is an array, which is slow.
+    cells = np.fromiter(chain.from_iterable(rows.values()), dtype=object).reshape(len(rows), -1)
     # Views, so that renaming one table's labels leaves the others alone.
     index = _index_of(tuple(rows)).view()
     columns = _COLUMNS.view()
     if _from_blocks is None:
-        return pd.DataFrame(cells.T, index, columns, dtype=object).astype(dict.fromkeys(columns[_IS_NUMBER], float))
-    numbers = (cells[_IS_NUMBER].astype(float), _IS_NUMBER.nonzero()[0])
-    others = (cells[~_IS_NUMBER], (~_IS_NUMBER).nonzero()[0])
-    table: pd.DataFrame = _from_blocks([numbers, others], index, columns)
+        return pd.DataFrame(cells, index, columns, dtype=object).astype(dict.fromkeys(columns[_NUMBERS], float))
+    blocks = [
+        (cells.T.take(_NUMBERS, axis=0).astype(float), _NUMBERS.copy()),
+        (cells.T.take(_OTHERS, axis=0), _OTHERS.copy()),
+    ]
+    table: pd.DataFrame = _from_blocks(blocks, index, columns)
     return table
 
 

@@ -42,7 +42,7 @@ class History:
     _repaired: dict[tuple[str, Scale], repairs.Repaired] = field(default_factory=dict, init=False)
     _counts: dict[tuple[str, Scale, int], Counts] = field(default_factory=dict, init=False)
 
-    @property
+    @cached_property
     def days(self) -> int:
         any_measure = next(iter(self.published.values()))
         return len(any_measure)

@@ -297,7 +297,8 @@ class OutbreakView:
 
     def total(self, measure: str) -> float:
         """All that was reported up to the end, earlier days included."""
-        return float(np.nansum(self._history.reported(measure)))
+        values = self._history.reported(measure)
+        return float(values[~np.isnan(values)].sum())
 
     def total_before(self, measure: str) -> float:
         """All that was reported on the earlier days."""
