@@ -1,9 +1,10 @@
-"""Prints the seconds that statsforecast's AutoETS takes for the series in a file. `forecast.py` runs it."""
+"""Prints the processor seconds that statsforecast's AutoETS takes for the series in a file. `forecast.py` runs it."""
 
 from __future__ import annotations
 
 import json
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,7 @@ def main() -> None:
             # Without seasons and without the library's data frames, which is its quickest use.
             AutoETS().forecast(values, WEEKS_AHEAD, level=[50, 95])
 
-    print(best_time(forecast_all, repeats=3))
+    print(best_time(forecast_all, repeats=3, clock=time.process_time))
 
 
 if __name__ == "__main__":

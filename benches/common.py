@@ -18,13 +18,13 @@ _NAME_WIDTH = 52
 _FIGURE_WIDTH = 12
 
 
-def best_time(work: Callable[[], object], repeats: int = 5) -> float:
+def best_time(work: Callable[[], object], repeats: int = 5, clock: Callable[[], float] = time.perf_counter) -> float:
     """The fastest of several runs, in seconds, since other processes only ever add time."""
     times = []
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = clock()
         work()
-        times.append(time.perf_counter() - started)
+        times.append(clock() - started)
     return min(times)
 
 

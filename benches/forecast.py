@@ -1,5 +1,6 @@
 """The forecast against AutoETS and release 0.1.0, on many regions, in a backtest and in a report.
 
+Work on one thread is timed by the processor, and the rest by the clock.
 Name some of the parts to run only those: `python benches/forecast.py autoets counties`.
 """
 
@@ -59,11 +60,11 @@ def autoets(folder: Path) -> None:
 
     # These build each Outbreak anew, so no repeat inherits a repair from the one before.
     regions = et.read_regions(table, cumulative=False)
-    ours = best_time(lambda: milestones_of(regions), repeats=7)
+    ours = best_time(lambda: milestones_of(regions), repeats=7, clock=time.process_time)
     each = f"{1000 * ours / len(regions):.1f} ms a series against {1000 * theirs / len(regions):.1f}"
     show_ratio(f"{len(regions)} weekly forecasts with milestones, on AutoETS", theirs / ours, "5, goal 10", each)
     with_versions = et.read_regions(versions, cumulative=False).as_of(AS_OF)
-    nowcast_too = best_time(lambda: milestones_of(with_versions), repeats=2)
+    nowcast_too = best_time(lambda: milestones_of(with_versions), repeats=2, clock=time.process_time)
     show("  with a nowcast from every earlier version too", f"{theirs / nowcast_too:.2f}x")
 
 
@@ -86,12 +87,12 @@ def fastest(file: str, threads: int) -> dict[str, Any]:
 def many_counties(folder: Path) -> None:
     file = county_file(folder, COUNTIES)
     sample = measure(county_file(folder, COUNTIES_FOR_RELEASE), 1, peers.release_environment())
-    release = sample["seconds"] * COUNTIES / COUNTIES_FOR_RELEASE
+    release = sample["processor"] * COUNTIES / COUNTIES_FOR_RELEASE
     results = {f"{COUNTIES:,} counties by run_regions, on 0.1.0": fastest(file, 1)}
     results["  by forecast and milestones"] = measure(file, 0)
     for name, result in results.items():
-        detail = f"{result['seconds']:.1f} s against {release:.0f}, on one thread"
-        show_ratio(name, release / result["seconds"], "10", detail)
+        detail = f"{result['processor']:.1f} s against {release:.0f}, on one thread"
+        show_ratio(name, release / result["processor"], "10", detail)
         show("    memory", f"{result['megabytes']:.0f} MB", "target: under 2,000")
 
 
@@ -115,16 +116,18 @@ def growth(folder: Path) -> None:
 
 def backtest(folder: Path) -> None:
     regions = et.read_regions(SEASON / "known.csv.gz", cumulative=False)
-    started = time.perf_counter()
+    started = time.process_time()
     scored = et.backtest(regions, disease="influenza", threads=1)
-    seconds = time.perf_counter() - started
+    seconds = time.process_time() - started
 
     # Each origin is the last day of the first version that reached it.
     versions = pd.read_csv(SEASON / "known.csv.gz", parse_dates=["date"]).groupby("as_of")["date"].max()
     origins = {origin for result in scored.values() for origin in result.scores.index.get_level_values("origin")}
     days = versions[versions.isin(origins)].drop_duplicates().index
     assert len(days) == len(origins)
-    forecasts = best_time(lambda: [milestones_of(regions.as_of(day)) for day in days], repeats=1)
+    forecasts = best_time(
+        lambda: [milestones_of(regions.as_of(day)) for day in days], repeats=1, clock=time.process_time
+    )
     detail = f"{len(days)} origins, {len(scored)} regions, {seconds:.0f} s on one thread"
     show_ratio("a season's backtest against its forecasts", seconds / forecasts, "1 at most", detail)
 
