@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from epiturn.briefing.standing import is_weekly
 from epiturn.output.phrases import about, capital
@@ -18,18 +21,25 @@ from epiturn.units import WEEK
 
 @dataclass(frozen=True)
 class Terms:
-    """`disease` stands before the noun in a title, and is empty if it is not known."""
+    """`disease` stands before the noun in a title, and is empty if it is not known.
+
+    `decimals` is the most that an estimate gets: one more than the smallest value reported needs to show at all.
+    """
 
     subject: Subject
     measure: str
     scale: Scale
     is_weekly: bool
     disease: str
+    decimals: int
 
     @classmethod
     def of(cls, series: OutbreakView, measure: str = "cases", disease: str | None = None) -> Terms:
         """Without `disease`, it is the one that the file names."""
-        return cls(series.subject, measure, series.scale, is_weekly(series, measure), disease or series.subject.disease)
+        values = series.counts(measure).value if measure in series.measures else np.zeros(0)
+        decimals = 1 - math.floor(math.log10(values[values > 0].min(initial=1)))
+        disease = disease or series.subject.disease
+        return cls(series.subject, measure, series.scale, is_weekly(series, measure), disease, decimals)
 
     @property
     def is_count(self) -> bool:
@@ -91,7 +101,7 @@ class Terms:
 
     def about(self, value: float) -> str:
         """An estimate."""
-        return about(value) if self.is_count else self.exactly(float(f"{value:.3g}"))
+        return about(value) if self.is_count else self.exactly(round(float(f"{value:.3g}"), self.decimals))
 
     def exactly(self, value: float) -> str:
         """A reported value."""

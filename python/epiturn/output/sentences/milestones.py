@@ -92,7 +92,9 @@ class MilestoneWords:
         return Answer("Peak" if date <= self.today else "Expected peak", capital(day(date)), f"{words} {passed}")
 
     def load_peak(self) -> list[str]:
-        if not self.standing.concerns_load or self.has_no_wave:
+        end: Any = self.milestones.get("end_date", {}).get("median")
+        is_over = not is_missing(end) and end <= self.today
+        if not self.standing.concerns_load or self.has_no_wave or is_over:
             return []
         return [self._peak("active_peak", self.terms.load_name(self.load), "are", about, unit="")]
 
@@ -199,6 +201,9 @@ class MilestoneWords:
             return f"The peak of {subject} is not in sight. {may_be_later}"
         is_past = date["median"] <= self.today
         verb = "peaked" if is_past else f"{are} expected to peak"
+        if is_past and self.standing.is_routine:
+            # Counts that never stop may have wandered down from their highest point without any wave.
+            verb = "were highest" if are == "are" else "was highest"
         # Weekly reports cannot tell the day.
         on = "around" if self.terms.is_weekly else "on"
         height = _height(self.milestones[f"{name}_height"], phrase, is_past)

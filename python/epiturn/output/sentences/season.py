@@ -164,6 +164,8 @@ class SeasonWords:
             rank = f"lower than in {everyone}"
         elif lower:
             rank = f"higher than in {lower} of {len(then)} earlier seasons"
+        elif not higher:
+            rank = f"the same as in {everyone}"
         else:
             rank = "level with the lowest earlier season"
         values = ", ".join(f"{self.terms.about(value)} in {name}" for name, value in then.items())
@@ -172,7 +174,7 @@ class SeasonWords:
         which = "The latest week"
         if self.standing.latest is not None and self.standing.latest.end != season.calendar.label(season.ends[week]):
             which = f"The week to {day(season.calendar.label(season.ends[week]))}"
-        return f"{which} is {rank} at this point ({values})."
+        return f"{which} is {rank} at this point{f' ({values})' if lower or higher else ''}."
 
     def _against_last_peak(self) -> str:
         if "last_season_exceeded" not in self.answers:

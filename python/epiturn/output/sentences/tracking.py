@@ -18,6 +18,8 @@ from epiturn.views import view_of
 _LONGEST_DOUBLING_DAYS = 365
 # A direction is called probable from this chance on.
 _PROBABLE = 0.85
+# Below this, an unclear growth rate is noise, however large it looks.
+_FEW_CASES_A_WEEK = 10
 
 
 def tracking_sentences(tracking: Tracking) -> list[str]:
@@ -25,7 +27,8 @@ def tracking_sentences(tracking: Tracking) -> list[str]:
     sentences = [
         _method(tracking),
         _peak("Turning point (the peak of active cases)", tracking["turning_point"], tracking["active_peak_height"]),
-        _peak(f"Peak of {terms.new}", tracking["cases_peak"], tracking["cases_peak_height"], terms),
+        _peak(f"Peak of {terms.new}", tracking["cases_peak"], tracking["cases_peak_height"], terms)
+        + _may_be_now(tracking),
     ]
     if tracking["growth_rate"].value is not None:
         sentences.append(_growth(tracking))
@@ -55,9 +58,21 @@ def _peak(subject: str, date: Estimate, height: Estimate, terms: Terms | None = 
     return f"{words}."
 
 
+def _may_be_now(tracking: Tracking) -> str:
+    """A peak dated just before today would otherwise seem to contradict cases that are still growing."""
+    date = tracking["cases_peak"]
+    today: Any = tracking.outbreak.end
+    is_open = date.value is not None and date.value <= today and (date.high is None or date.high > today)
+    if is_open and not _is_well_past(tracking, "cases_peak"):
+        return " That is about now, and it may be still to come."
+    return ""
+
+
 def _growth(tracking: Tracking) -> str:
     rate = tracking["growth_rate"]
     if not _is_clear_of(rate, 0):
+        if view_of(tracking.outbreak).counts("cases").daily[-WEEK:].sum() < _FEW_CASES_A_WEEK:
+            return "There are too few cases to tell whether active cases are growing."
         return f"Active cases are neither clearly growing nor falling: {_in_words(rate, _signed_percent)} a day."
     if rate.value < 0:
         return f"Active cases are falling by {-rate.value:.1%} a day."

@@ -108,6 +108,8 @@ def _against_week_before(standing: Standing, terms: Terms) -> str:
     if latest is None or latest.before is None:
         return ""
     before = f"the {latest.name} before"
+    if median_of(latest.last) == median_of(latest.before):
+        return f", the same as {before}"
     change = shown_change(standing, terms)
     is_open = standing.is_nowcast and FALLING < (latest.last > latest.before).mean() < RISING
     # A percentage of a percentage would be taken for percentage points.
