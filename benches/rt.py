@@ -21,7 +21,7 @@ from common import show
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 from reproduction.epidemics import FIRST_SCORED_DAY, GENERATION_TIME, SHAPES, Epidemic, epidemics, scores
 
-SERIES = 300
+SERIES = 150
 DAYS = 84
 # The constants of `rt` were chosen on other seeds.
 SEED = 3

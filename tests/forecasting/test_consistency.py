@@ -156,6 +156,14 @@ def test_the_weekdays_of_the_past_leave_no_kink_in_the_beds(example):
     assert np.abs(np.diff(beds[:15], 2)).max() < 0.01 * beds[0]
 
 
+def test_a_rate_that_flickers_above_zero_starts_no_wave():
+    rates = [0.3, 1, 4, 12, 30, 53, 29, 18, 9, 5, 2.5, 1, 0.5, 0.1, 0, 0, 0.1, 0, 0.2, 0.2]
+    weeks = pd.Series(rates, pd.date_range("2030-01-05", periods=len(rates), freq="7D"))
+    milestones = et.forecast(et.read(weeks, cumulative=False, scale="rate"), days=28, draws=200).milestones
+    assert milestones.loc["peak_passed", "probability"] > 0.95
+    assert 7 * milestones.loc["peak_height", "median"] == approx(53)
+
+
 def check_answers(forecast):
     milestones = forecast.milestones
     median = milestones["median"]

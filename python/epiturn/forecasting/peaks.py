@@ -13,6 +13,9 @@ from epiturn.reproduction.curve import RtCurve
 from epiturn.results.milestones import END_THRESHOLD, Answers
 from epiturn.series.counts import Counts
 from epiturn.tracking.waves import wave_starts
+from epiturn.units import WEEK
+
+_DAYS_TO_FIND_ZEROS = 13 * WEEK
 
 NO_WAVE = "the counts are too few to make a wave"
 _ABOUT_A_WAVE = ("peak_passed", "peak_date", "peak_height", "active_peak_date", "active_peak_height", "end_date")
@@ -34,7 +37,7 @@ def start_of_rise(rt: RtCurve) -> int | None:
 def first_day_of_wave(curve: Curve, rise: int | None) -> int:
     """The position at which the current wave began. If it is on a `rise`, earlier highs belong to another."""
     first_of_level = curve.end - len(curve.level)
-    first = first_of_level + wave_starts(curve.level if curve.counted else curve.level * curve.as_counts)[-1]
+    first = first_of_level + wave_starts(curve.level if curve.counted else _level_in_cases(curve))[-1]
     if rise is not None:
         first = max(first, rise)
     return max(min(first, curve.end - _LEAST_WAVE_DAYS), first_of_level, 0)
@@ -79,3 +82,15 @@ def active_cases(drawn: Drawn) -> Floats:
 def _load(drawn: Drawn) -> tuple[Floats, Counts]:
     """Cases from before the analysis count too."""
     return drawn.question.load.weights(), drawn.series.whole().counts("cases")
+
+
+def _level_in_cases(curve: Curve) -> Floats:
+    """The daily level on a scale that shows its counting noise, so that a stray case does not pass for a wave.
+
+    A rate that was lately zero rests on few cases, and its least value above zero is about one case a week.
+    """
+    recent = curve.level[-_DAYS_TO_FIND_ZEROS:]
+    if curve.counted or recent.all() or not recent.any():
+        return curve.level * curve.as_counts
+    one_case_a_week = float(recent[recent > 0].min())
+    return curve.level * min(curve.as_counts, 1 / (WEEK * one_case_a_week))
