@@ -102,3 +102,19 @@ def test_no_batch_holds_under_a_thousand_replicates(example_fit, monkeypatch, dr
     result.bands()
     assert sum(sizes) == draws
     assert min(sizes) >= 1000
+
+
+@pytest.mark.parametrize("model", [et.GrowthModel(infectious_days=8, knots=[]), et.DelayModel(recovery_days=12)])
+def test_data_that_fall_from_their_first_day_get_no_false_peak(model):
+    fit = model.fit(outbreak_of(np.round(4000 * 0.99 ** np.arange(45))))
+    assert fit.milestones()[["peak_date", "peak_height"]].isna().all()
+    assert any("begin in mid-epidemic" in note for note in fit.notes)
+    peak = fit.resample(50).project(14).milestones.loc["peak_date"]
+    assert peak["median"] is None
+    assert "first cases all leave" in peak["note"]
+
+
+@pytest.mark.parametrize("model", [et.GrowthModel(infectious_days=8, knots=[]), et.DelayModel(recovery_days=12)])
+def test_only_a_late_start_is_called_one(model, example):
+    assert not any("mid-epidemic" in note for note in model.fit(example).notes)
+    assert any("mid-epidemic" in note for note in model.fit(outbreak_of(wave(80)[35:])).notes)

@@ -13,10 +13,10 @@ import pandas as pd
 from epiturn.arrays import Floats
 from epiturn.errors import DataError
 from epiturn.models.curves import Curves
+from epiturn.models.late_start import late_start_notes
 from epiturn.models.misfit import latest_misfit
 from epiturn.models.peaks import highest_turn
 from epiturn.models.projection import Projector
-from epiturn.models.read_off import is_at_the_drop
 from epiturn.models.scenario import Scenarios, place
 from epiturn.models.setup import CONVERGED, LOSS, Setup, best_of
 from epiturn.models.simulation import require_days
@@ -120,16 +120,18 @@ class FitView:
         if self.no_peak is not None:
             return (*self._earlier_peak(), self.no_peak)
         notes = []
-        peak_day = np.array([self._if_the_trend_holds["peak_date"]])
-        parameters = self.setup.curve_parameters(self.best[np.newaxis])
-        if is_at_the_drop(peak_day, self.setup.first_cases_leave(parameters)).any():
-            notes.append(
-                "The curve peaks only because the model's first cases all leave at once, so its peak and Rt are rough. "
-                "Start the fit where the wave began, or use the convolution model, which can start in mid-epidemic."
-            )
         if np.isinf(self._if_the_trend_holds["total"]):
             notes.append("No final size can be projected: after its peak, the fitted curve turns up again.")
         return tuple(notes)
+
+    @cached_property
+    def start_notes(self) -> tuple[str, ...]:
+        """What is doubtful because the data begin in mid-epidemic."""
+        (first_cases_leave,) = self.setup.first_cases_leave(self.setup.curve_parameters(self.best[np.newaxis]))
+        if np.isnan(first_cases_leave):
+            return ()
+        (peak_day,) = self._projector(None).peak_days()
+        return tuple(late_start_notes(self.series, peak_day, first_cases_leave))
 
     def _earlier_peak(self) -> list[str]:
         """A sentence on the peak of an earlier wave within the fitted days, if there is one."""
@@ -166,9 +168,12 @@ class FitView:
     def _if_the_trend_holds(self) -> dict[str, float]:
         return self._long_run(None)
 
-    def _long_run(self, scenario: Scenarios, fatality_ratio: float | None = None) -> dict[str, float]:
+    def _projector(self, scenario: Scenarios, fatality_ratio: float | None = None) -> Projector:
         fits = self.best[np.newaxis]
-        projector = Projector.of(self.series, self.setup, fits, _LONG_RUN, scenario, Load(), fatality_ratio)
+        return Projector.of(self.series, self.setup, fits, _LONG_RUN, scenario, Load(), fatality_ratio)
+
+    def _long_run(self, scenario: Scenarios, fatality_ratio: float | None = None) -> dict[str, float]:
+        projector = self._projector(scenario, fatality_ratio)
         answers = {name: float(values[0]) for name, values in in_order(projector.answers()).items()}
         if np.isinf(answers["peak_date"]):
             answers |= dict.fromkeys(answers.keys() & set(TOTALS), np.inf)

@@ -101,6 +101,11 @@ class Projector:
             answers[name][np.isfinite(answers[name])] = np.nan
         return answers
 
+    def peak_days(self) -> Floats:
+        """The position of each row's peak, even if it is withheld."""
+        (batch,) = self._batches()
+        return self._read_off(batch)["peak_date"]
+
     def digest(self) -> Digest:
         """The milestones of every replicate, and bands that are the mean of the batches' quantiles."""
         count = len(self.parameters)
@@ -213,7 +218,8 @@ class Projector:
         return answers | self.setup.answers(batch.series["expected"], answers["peak_date"])
 
     def _withheld(self, answers: Answers, runaway: Flags) -> dict[str, str]:
-        return reasons_withheld(answers, runaway, self.series, has_no_peak=self.no_peak is not None)
+        first_cases_leave = self.setup.first_cases_leave(self.parameters)
+        return reasons_withheld(answers, runaway, self.series, first_cases_leave, has_no_peak=self.no_peak is not None)
 
     def _quantiles(self, batch: Batch, name: str) -> Floats:
         """Of one series, by day and level."""

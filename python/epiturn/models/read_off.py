@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiturn.arrays import Flags, Floats
+from epiturn.models.late_start import is_at_the_drop
 from epiturn.models.peaks import Wave, is_rising
 from epiturn.models.withholding import OF_THE_ACTIVE_PEAK, OF_THE_PEAK, OF_THE_WHOLE_RUN
 from epiturn.results import milestones
@@ -65,11 +66,6 @@ def read_off(
     last_day_passed = np.where(growing, today - 1, today)
     answers["peak_passed"] = (answers["peak_date"] <= last_day_passed).astype(float)
     return answers
-
-
-def is_at_the_drop(peak_day: Floats, first_cases_leave: Floats) -> Flags:
-    """Whether a peak is only the drop in the curve when the model's first cases all leave at once."""
-    return np.asarray(np.abs(peak_day + 1 - first_cases_leave) < 1)
 
 
 def blur_peak_dates(answers: Answers, series: OutbreakView, first_cases_leave: Floats, last_day: int) -> None:

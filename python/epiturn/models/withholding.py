@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from epiturn.arrays import Flags
+from epiturn.arrays import Flags, Floats
+from epiturn.models.late_start import FALSE_PEAK, begins_mid_epidemic, is_at_the_drop
 from epiturn.models.peaks import SUPPORTED_FACTOR
 from epiturn.results.milestones import END_THRESHOLD, NO_PEAK, Answers
 from epiturn.series.view import OutbreakView
@@ -32,11 +33,15 @@ _MOST_RISING_AGAIN = 0.2
 _LATEST_DAYS = 14
 
 
-def reasons_withheld(answers: Answers, runaway: Flags, series: OutbreakView, has_no_peak: bool) -> dict[str, str]:
+def reasons_withheld(
+    answers: Answers, runaway: Flags, series: OutbreakView, first_cases_leave: Floats, has_no_peak: bool
+) -> dict[str, str]:
     """The reason for each answer that is withheld. `runaway` marks the paths that leave the data behind."""
     reasons: dict[str, str] = {}
     if np.mean(answers["peak_date"] == 0) > _MOST:
         reasons |= dict.fromkeys(OF_THE_PEAK, _BEFORE_THE_FIT)
+    if is_at_the_drop(answers["peak_date"], first_cases_leave).mean() > _MOST and begins_mid_epidemic(series):
+        reasons |= dict.fromkeys((*OF_THE_PEAK, *OF_THE_ACTIVE_PEAK), FALSE_PEAK)
     if np.mean(answers["growing"] * answers["peak_passed"]) > _MOST_RISING_AGAIN:
         reasons["peak_passed"] = _RISING_AGAIN
 
