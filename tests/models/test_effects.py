@@ -29,6 +29,21 @@ def test_a_real_effect_is_found(name):
     assert share_significant(name, Setting(effect=3, slow=0.07, fast=0.05, weekday=0.1), 15) >= 0.8
 
 
+@pytest.mark.slow
+def test_weighting_finds_an_effect_in_usual_noise():
+    # Refitting alone finds it in 60% of series, and a test that knew the noise would in nearly all.
+    assert share_significant("growth", Setting(effect=2), 30, draws=120) >= 0.75
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_an_effects_interval_holds_its_estimate(name):
+    setting = Setting(effect=1, slow=0.3)
+    outbreak = noisy(expected_cases(name, setting), setting, np.random.default_rng(1))
+    (effect,) = model_for(name, [setting.knot]).fit(outbreak).resample(100).effects().itertuples()
+    assert effect.low < effect.estimate < effect.high
+    assert (effect.p_value < 0.05) == (effect.low * effect.high > 0)
+
+
 def test_the_text_cautions_against_reading_a_cause_and_names_the_search():
     setting = Setting(effect=3, slow=0.03, fast=0.03, weekday=0)
     outbreak = noisy(expected_cases("convolution", setting), setting, np.random.default_rng(0))

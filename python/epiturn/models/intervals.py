@@ -11,6 +11,7 @@ from epiturn.models.fit_view import FitView
 from epiturn.models.knots import day_label
 from epiturn.models.noise import DEFAULT_METHOD
 from epiturn.models.setup import CONVERGED
+from epiturn.models.weighted_effects import weighted_effects
 from epiturn.results.estimate import monte_carlo_error, sorted_quantiles
 
 DEFAULT_LEVEL = 0.95
@@ -19,12 +20,9 @@ _LOWEST_LEVEL = 0.01
 _HIGHEST_LEVEL = 0.999
 # If more replicates fail than this, those that converged no longer stand for the whole.
 MOST_FAILED_SHARE = 0.5
-# A knot that was chosen lies where the noise looked most like a change, and has taken that noise out of the
-# residuals. The best of the places tried needs about 2.6 standard errors in place of 1.96, and the rest of this
-# factor makes up for the noise taken out. benches/effects.py measures the result.
-_SEARCH_FACTOR = 1.6
-# With fewer reports than this a knot takes out more of the noise, and the factor grows as the root of the shortfall.
-_AMPLE_REPORTS = 35
+# A knot that was chosen takes the noise that looked most like a change out of the residuals. That matters with fewer
+# reports than this, and the allowance for the search then grows as the root of the shortfall.
+_AMPLE_REPORTS = 50
 _COLUMNS = ["estimate", "low", "high", "low_error", "high_error"]
 
 
@@ -62,17 +60,18 @@ def allows_for_search(fit: FitView, method: str) -> bool:
 
 def effect_intervals(fit: FitView, fits: Floats, level: float, method: str) -> pd.DataFrame:
     """See `Resample.effects`."""
-    estimates = fit.params
-    parameter_draws = fit.setup.named(converged_fits(fits))
+    estimates = fit.setup.named(fit.best[np.newaxis])
+    converged = converged_fits(fits)
+    parameter_draws = fit.setup.named(converged)
+    effects = fit.setup.effects()
+    weighted = weighted_effects(fit, len(converged)) if method == DEFAULT_METHOD else [None] * len(effects)
     rows = []
-    for effect in fit.setup.effects():
-        estimate = estimates[effect.after]
-        draws = parameter_draws[effect.after]
-        if effect.before is not None:
-            estimate = estimate - estimates[effect.before]
-            draws = draws - parameter_draws[effect.before]
+    for effect, weighted_draws in zip(effects, weighted, strict=True):
+        (estimate,) = effect.size(estimates)
+        draws = effect.size(parameter_draws) if weighted_draws is None else weighted_draws
         if allows_for_search(fit, method):
-            draws = estimate + _search_factor(fit) * (draws - estimate)
+            centre = np.median(draws)
+            draws = centre + _search_factor(fit) * (draws - centre)
         date = day_label(effect.day, fit.series.calendar)
         rows.append([date, effect.kind, *_interval(float(estimate), draws, level), _p_value(draws)])
     return pd.DataFrame(rows, columns=["date", "kind", *_COLUMNS, "p_value"]).set_index("date")
@@ -81,7 +80,7 @@ def effect_intervals(fit: FitView, fits: Floats, level: float, method: str) -> p
 def _search_factor(fit: FitView) -> float:
     reports = max(len(counts) for counts in fit.setup.series)
     shortfall = max(_AMPLE_REPORTS / reports, 1)
-    return float(_SEARCH_FACTOR * np.sqrt(shortfall))
+    return float(fit.setup.search_factor * np.sqrt(shortfall))
 
 
 def _interval(estimate: float, draws: Floats, level: float) -> list[float]:

@@ -18,9 +18,9 @@ from epiturn.arrays import Floats, Ints
 # The slow part's correlation from one report to the next, each with its weight before any data are seen.
 # High ones leave little trace in residuals and matter most, so they weigh more. The weights were set by simulation,
 # to hold a test's size at 5% on noise like that of JHU's countries.
-_PERSISTENCES = {0.0: 3.0, 0.3: 1.0, 0.5: 1.0, 0.65: 1.0, 0.78: 2.0, 0.87: 3.0, 0.93: 3.0, 0.97: 3.0}
+_PERSISTENCES = {0.0: 1.0, 0.3: 1.0, 0.5: 1.0, 0.65: 1.0, 0.78: 1.0, 0.87: 1.0, 0.93: 2.0, 0.97: 2.0}
 # The slow part's share of the variance, with its weight likewise.
-_SLOW_SHARES = {0.4: 0.2, 0.7: 1.0, 0.98: 3.0}
+_SLOW_SHARES = {0.4: 0.2, 0.7: 1.0, 0.98: 4.0}
 # A variance is a constant plus a multiple of the level, which is the fitted value over its mean. A constant alone
 # is counting noise, and a multiple alone is noise in proportion to the counts. These are the pairs of the two.
 _VARIANCE_SHAPES = ((1.0, 0.0), (0.3, 1.0), (0.03, 1.0))
@@ -77,20 +77,57 @@ def restricted_likelihood(
     The columns of `followed` are orthonormal, and span what the fit could have taken out of the residuals.
     `steps` is the time of each report.
     """
-    columns = np.column_stack([followed, residuals])
-    whitened, log_determinant = _whiten(forms, columns, level, steps)
-    products = whitened.transpose(1, 2, 0) @ whitened.transpose(1, 0, 2)
-    diagonal = np.arange(columns.shape[1])
-    products[:, diagonal, diagonal] *= 1 + _RIDGE
-    products[:, diagonal, diagonal] += _RIDGE
+    regression = Regression.of(forms, residuals, followed, level, steps)
+    return regression.log_likelihood, regression.squares
 
-    # The last pivot is what remains of the residuals after regression on the other columns.
-    pivots = np.linalg.cholesky(products)[:, diagonal, diagonal] ** 2
-    squares = pivots[:, -1]
-    log_information = np.log(pivots[:, :-1]).sum(axis=1)
-    degrees_of_freedom = len(residuals) - followed.shape[1]
-    log_likelihood = -(log_determinant + log_information + degrees_of_freedom * np.log(squares)) / 2
-    return log_likelihood, squares
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """Generalised least squares of residuals on some columns, under each form. Every array has a row for each.
+
+    Attributes
+    ----------
+    factors
+        The Cholesky factor of the products of the whitened columns, with the residuals as the last.
+    log_determinant
+        That of the form's covariance.
+    """
+
+    factors: Floats
+    log_determinant: Floats
+    degrees_of_freedom: int
+
+    @classmethod
+    def of(cls, forms: Forms, residuals: Floats, followed: Floats, level: Floats, steps: Ints) -> Regression:
+        columns = np.column_stack([followed, residuals])
+        whitened, log_determinant = _whiten(forms, columns, level, steps)
+        products = whitened.transpose(1, 2, 0) @ whitened.transpose(1, 0, 2)
+        diagonal = np.arange(columns.shape[1])
+        products[:, diagonal, diagonal] *= 1 + _RIDGE
+        products[:, diagonal, diagonal] += _RIDGE
+        factors = np.asarray(np.linalg.cholesky(products), dtype=float)
+        return cls(factors, log_determinant, len(residuals) - followed.shape[1])
+
+    @property
+    def squares(self) -> Floats:
+        """The last pivot is what remains of the residuals after regression on the other columns."""
+        return self.factors[:, -1, -1] ** 2
+
+    @property
+    def log_likelihood(self) -> Floats:
+        """The restricted one, with the scale integrated out."""
+        pivots = np.diagonal(self.factors, axis1=1, axis2=2)[:, :-1] ** 2
+        log_information = np.log(pivots).sum(axis=1)
+        return np.asarray(
+            -(self.log_determinant + log_information + self.degrees_of_freedom * np.log(self.squares)) / 2
+        )
+
+    def estimate(self, weights: Floats) -> tuple[Floats, Floats]:
+        """The sum of the coefficients times these weights, and its standard error."""
+        whitened_weights = np.linalg.solve(self.factors[:, :-1, :-1], weights[np.newaxis, :, np.newaxis])[..., 0]
+        value = (whitened_weights * self.factors[:, -1, :-1]).sum(axis=1)
+        variance = (whitened_weights**2).sum(axis=1) * self.squares / self.degrees_of_freedom
+        return value, np.sqrt(variance)
 
 
 def _whiten(forms: Forms, columns: Floats, level: Floats, steps: Ints) -> tuple[Floats, Floats]:

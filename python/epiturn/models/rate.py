@@ -76,6 +76,12 @@ class Rate:
             effects.append(Effect(day, "jump", after=f"jump{number}", improves="level of transmission"))
         return effects
 
+    def without(self, effect: Effect) -> Rate:
+        """Without that effect's knot or jump."""
+        if effect.before is None:
+            return Rate(self.knots, tuple(day for day in self.jumps if day != effect.day))
+        return Rate(tuple(day for day in self.knots if day != effect.day), self.jumps)
+
     def starts(self, counts: Counts, rate_for_growth: Callable[[Floats], Floats]) -> Floats:
         """Rows of coefficients for the solver, from ones that follow the counts' growth closely to a constant.
 

@@ -190,6 +190,8 @@ class Resample:
         At a knot the effect is the slope after less the slope before, and at a jump it is the jump's size.
         In the growth model it is the slope of eta that ends at the knot, or that of the ramp.
 
+        The default method weights the reports by their noise, so an interval need not be centred on its estimate.
+
         A change at a date does not prove its cause. If the knots were chosen from the data, the default method
         widens these intervals and raises the p-values to allow for the search; the other methods do not.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -58,6 +58,12 @@ class Effect:
     before: str | None = None
     improves: str | None = None
 
+    def size(self, parameters: Mapping[str, Floats]) -> Floats:
+        """In each of some fits, from their parameters by name."""
+        if self.before is None:
+            return parameters[self.after]
+        return parameters[self.after] - parameters[self.before]
+
 
 class Setup(ABC):
     """A model bound to counts. It is pickled with results, so it holds recipes for the core's objects, never them.
@@ -73,6 +79,9 @@ class Setup(ABC):
         If "active" is too, projections use it unless the user gives a stay.
     matched_power
         The loss matches the mean of the counts to this power: their square roots, or themselves.
+    search_factor
+        How much wider an effect's interval must be if its knot was chosen. The best fitting of the places tried
+        needs about 2.55 standard errors in place of 1.96. benches/effects.py measures the result.
     whole_parameters
         Parameters that take whole values only, whose intervals more replicates cannot refine.
     own_charts, printed_tables
@@ -82,6 +91,7 @@ class Setup(ABC):
     name: ClassVar[str]
     columns: ClassVar[tuple[str, ...]]
     matched_power: ClassVar[float] = 0.5
+    search_factor: ClassVar[float] = 1.3
     whole_parameters: ClassVar[tuple[str, ...]] = ()
     own_charts: ClassVar[tuple[str, ...]] = ()
     printed_tables: ClassVar[tuple[str, ...]] = ()
@@ -112,6 +122,10 @@ class Setup(ABC):
     @abstractmethod
     def effects(self) -> list[Effect]:
         """The effect to estimate at each knot and jump."""
+
+    @abstractmethod
+    def without(self, effect: Effect) -> Self:
+        """The same model, in which that effect is zero."""
 
     # What a model may replace
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -98,6 +98,9 @@ class ConvolutionSetup(Setup):
 
     def effects(self) -> list[Effect]:
         return self.rate.effects()
+
+    def without(self, effect: Effect) -> ConvolutionSetup:
+        return replace(self, rate=self.rate.without(effect))
 
     def notes(self, fits: Floats) -> list[str]:
         if len(self.t0) <= 1:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -161,6 +161,9 @@ class DelaySetup(Setup):
 
     def effects(self) -> list[Effect]:
         return self.rate.effects()
+
+    def without(self, effect: Effect) -> DelaySetup:
+        return replace(self, rate=self.rate.without(effect))
 
     def first_cases_leave(self, parameters: Floats) -> Floats:
         return parameters[:, RECOVERY_TIME]

@@ -81,6 +81,8 @@ class GrowthSetup(Setup):
     name = "growth"
     columns = ("cases", "gamma", "eta", "rt", "rt_paper")
     matched_power = 1.0
+    # Its knots are chosen for how they predict the days held out, and not for the size of their effects.
+    search_factor = 1.0
     own_charts = ("eta", "weekly_rt")
     printed_tables = ("weekly_rt", "ventilators", "shorter_infectious_period", "regions")
 
@@ -241,6 +243,10 @@ class GrowthSetup(Setup):
             return [Effect(self.eta.knots[0], "slope of eta on the ramp from here", slope_names[0])]
         knots_and_slopes = zip(self.eta.knots, slope_names, strict=True)
         return [Effect(day, "slope of eta that ends here", name) for day, name in knots_and_slopes]
+
+    def without(self, effect: Effect) -> GrowthSetup:
+        other_knots = () if self.eta.ramp else tuple(day for day in self.eta.knots if day != effect.day)
+        return dataclasses.replace(self, eta=Eta(other_knots))
 
     def first_cases_leave(self, parameters: Floats) -> Floats:
         return np.full(len(parameters), float(self.infectious_days))
