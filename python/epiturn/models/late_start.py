@@ -11,7 +11,7 @@ import numpy as np
 from epiturn.arrays import Flags, Floats
 from epiturn.series.calendar import show
 from epiturn.series.view import OutbreakView
-from epiturn.tracking.waves import centred_mean
+from epiturn.units import WEEK
 
 FALSE_PEAK = "the data begin in mid-epidemic, and the curve peaks only because the model's first cases all leave then"
 
@@ -23,7 +23,8 @@ _LEAST_DAILY_CASES = 5
 
 def begins_mid_epidemic(series: OutbreakView) -> bool:
     daily = series.counts("cases").daily
-    return bool(daily[:_FIRST_DAYS].mean() >= max(_SHARE_OF_HIGHEST * centred_mean(daily).max(), _LEAST_DAILY_CASES))
+    highest = np.convolve(daily, np.ones(WEEK) / WEEK).max()
+    return bool(daily[:_FIRST_DAYS].mean() >= max(_SHARE_OF_HIGHEST * highest, _LEAST_DAILY_CASES))
 
 
 def is_at_the_drop(peak_day: Floats, first_cases_leave: Floats) -> Flags:
