@@ -4,8 +4,8 @@ use epiturn_core::error::{Error, Result, require};
 use epiturn_core::{schedule::Matrix, spans::Spans};
 use numpy::ndarray::{Array2, Dimension};
 use numpy::{
-    AllowTypeChange, Element, IntoPyArray, PyArray1, PyArray2, PyArrayLike1, PyReadonlyArray, PyReadonlyArray1,
-    PyReadonlyArray2, PyUntypedArrayMethods,
+    Element, IntoPyArray, PyArray1, PyArray2, PyReadonlyArray, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArray,
+    PyUntypedArrayMethods,
 };
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 pub type Vector<'py> = PyReadonlyArray1<'py, f64>;
 pub type Table<'py> = PyReadonlyArray2<'py, f64>;
 /// NumPy's default integers are not of 64 bits everywhere.
-pub type Positions<'py> = PyArrayLike1<'py, i64, AllowTypeChange>;
+pub type Positions<'py> = Bound<'py, PyUntypedArray>;
 pub type Column<'py, T = f64> = Bound<'py, PyArray1<T>>;
 pub type Output<'py> = Bound<'py, PyArray2<f64>>;
 
@@ -50,6 +50,16 @@ pub fn values<T: Element + Copy, D: Dimension>(array: &PyReadonlyArray<T, D>) ->
         }
     }
     Ok(copy)
+}
+
+pub fn positions(array: &Positions) -> Result<Vec<i64>> {
+    if let Ok(as_wanted) = array.extract::<PyReadonlyArray1<i64>>() {
+        return values(&as_wanted);
+    }
+    require(array.shape().iter().all(|&side| side <= MAX_INPUT) && array.ndim() == 1, "days must be one short row")?;
+    let converted = array.call_method1("astype", ("int64",)).ok();
+    let converted = converted.and_then(|copy| copy.extract::<PyReadonlyArray1<i64>>().ok());
+    values(&converted.ok_or_else(|| Error::Invalid("days must be whole numbers".to_owned()))?)
 }
 
 pub fn matrix(array: &Table) -> Result<Matrix> {

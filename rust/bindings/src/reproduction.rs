@@ -6,7 +6,7 @@ use epiturn_core::reproduction::reports::{Nowcast, Source};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use crate::convert::{Column, Positions, Table, Vector, checked, matrix, values};
+use crate::convert::{Column, Positions, Table, Vector, checked, matrix, positions, values};
 use crate::series::Reports;
 use crate::supervise::watched_if;
 
@@ -27,7 +27,7 @@ pub fn smooth_log_rt<'py>(
     nowcast: Option<(Positions, Vector, Table)>,
 ) -> PyResult<[Column<'py>; 2]> {
     let copied = |(days, completeness, finals): &(Positions, Vector, Table)| -> Result<Nowcast> {
-        Ok(Nowcast { days: values(days)?, completeness: values(completeness)?, finals: matrix(finals)? })
+        Ok(Nowcast { days: positions(days)?, completeness: values(completeness)?, finals: matrix(finals)? })
     };
     let (counts, weights) = checked(|| Ok((reports.counts()?, values(&weights)?)))?;
     let nowcast = checked(|| nowcast.as_ref().map(copied).transpose())?;

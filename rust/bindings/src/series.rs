@@ -5,7 +5,7 @@ use epiturn_core::series::{counts::Counts, curve::Curve, habits::Habits, repairs
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use crate::convert::{Column, Positions, Vector, values};
+use crate::convert::{Column, Positions, Vector, positions, values};
 use crate::supervise::at_once;
 
 #[derive(FromPyObject)]
@@ -18,7 +18,7 @@ pub struct Reports<'py> {
 
 impl Reports<'_> {
     pub fn counts(&self) -> Result<Counts> {
-        Counts::new(values(&self.start)?, values(&self.stop)?, values(&self.value)?, self.held)
+        Counts::new(positions(&self.start)?, positions(&self.stop)?, values(&self.value)?, self.held)
     }
 }
 
@@ -76,7 +76,7 @@ pub fn reporting_habits<'py>(
     stops: Positions,
     cumulative: bool,
 ) -> PyResult<(Option<f64>, Column<'py>, f64, i64, i64)> {
-    let habits = at_once(|| Habits::of(&values(&reported)?, &usable.counts()?, &values(&stops)?, cumulative))?;
+    let habits = at_once(|| Habits::of(&values(&reported)?, &usable.counts()?, &positions(&stops)?, cumulative))?;
     let chance = habits.chance.to_vec().into_pyarray(py);
     Ok((habits.period, chance, habits.lapse_chance, habits.unreported_from, habits.rows_end))
 }
