@@ -9,6 +9,12 @@ from epiturn.arrays import Flags, Floats
 
 from learning.sources import Weekly
 
+# In the log. Of the hubs' first reports from 2022 to 2024, about 3 in 1,000 were over twofold off. A tenth of the
+# weekly examples have first reports, so gross errors are about ten times as common among those.
+_USUAL_ERROR = 0.06
+_GROSS_ERRORS = (0.5, 2.5)
+_SHARE_GROSS = 0.05
+
 
 def random_rhythm(days: int, generator: np.random.Generator) -> Flags:
     """The days with a report: once a week, some weekdays, or at random."""
@@ -38,6 +44,15 @@ def thinned(daily: Floats, report_days: Flags) -> Floats:
     reports = np.zeros(len(daily))
     reports[report_days] = np.diff(totals[report_days], prepend=0.0)
     return reports
+
+
+def first_reported(values: Floats, counted: bool, generator: np.random.Generator) -> Floats:
+    """Most first reports are a little off. A few are partial, or hold a wrong entry, and are mended a week later."""
+    errors = generator.normal(0, _USUAL_ERROR, len(values))
+    gross_errors = generator.choice([-1, 1], len(values)) * generator.uniform(*_GROSS_ERRORS, len(values))
+    is_gross = generator.random(len(values)) < _SHARE_GROSS
+    reported = values * np.exp(np.where(is_gross, gross_errors, errors))
+    return np.rint(reported) if counted else reported
 
 
 def _mean_so_far(values: Floats) -> Floats:

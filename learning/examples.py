@@ -20,7 +20,7 @@ from epiturn.series.history import History
 from epiturn.series.view import OutbreakView
 
 from learning import simulated
-from learning.disturbances import disturbed_rhythm, remeasured, thinned
+from learning.disturbances import disturbed_rhythm, first_reported, remeasured, thinned
 from learning.sources import GENERATION_TIMES, Daily, Weekly, daily_sources, weekly_sources
 
 _AHEAD = np.arange(1, WEEKS_AHEAD + 1)
@@ -161,6 +161,8 @@ def _weekly_at(source: Weekly, origin: int, altered: bool, generator: np.random.
         return None
     ends = origin - behind[rows]
     weeks = np.array([last_columns(past[row, : end + 1], WEEKS_BACK) for row, end in zip(rows, ends, strict=True)])
+    if source.has_first_reports:
+        weeks[:, -1] = first_reported(weeks[:, -1], source.counted, generator)
     last_day = source.first_day + 7 * ends
     panel = Panel(
         weeks=_coarsened(weeks, int(span) // 7),
@@ -257,11 +259,15 @@ def _generator(seed: int, name: str) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(name.encode())])
 
 
+def _share_visited(weekly: Weekly) -> float:
+    """Short sources are visited more often."""
+    return float(min(400 / (weekly.values.shape[1] - weekly.first_origin), 3))
+
+
 def _real(data: Path, seed: int) -> Iterator[Examples]:
     for weekly in weekly_sources(data):
         generator = _generator(seed, weekly.name)
-        # Short sources are visited more often.
-        share = min(400 / (weekly.values.shape[1] - weekly.first_origin), 3)
+        share = _share_visited(weekly)
         yield from weekly_examples(weekly, 1.0 if weekly.disease in LEARNED_DISEASES else 0.4, False, generator)
         yield from weekly_examples(weekly, 0.5 * share, True, generator)
         for _ in range(_REMEASURED_COPIES):
@@ -273,10 +279,18 @@ def _real(data: Path, seed: int) -> Iterator[Examples]:
 def _simulated(seed: int) -> Iterator[Examples]:
     generator = _generator(seed, "simulated")
     for _ in range(_SIMULATIONS):
-        yield from daily_examples(simulated.outbreak(generator), 9, generator)
+        yield from daily_examples(simulated.outbreak(generator), 13, generator)
         yield from weekly_examples(simulated.linked_waves(generator), 0.03, True, generator)
         yield from weekly_examples(simulated.endemic_covid(generator), 0.05, True, generator)
 
 
+def _with_first_reports(data: Path, seed: int) -> Iterator[Examples]:
+    """The histories hold revised values alone, from which a forecast would learn to believe any last report."""
+    for weekly in weekly_sources(data):
+        generator = _generator(seed, f"{weekly.name}, first reports")
+        unrevised = dataclasses.replace(weekly, has_first_reports=True)
+        yield from weekly_examples(unrevised, 0.3 * _share_visited(weekly), True, generator)
+
+
 def gather(data: Path, seed: int) -> Examples:
-    return Examples.joined(itertools.chain(_real(data, seed), _simulated(seed)))
+    return Examples.joined(itertools.chain(_real(data, seed), _simulated(seed), _with_first_reports(data, seed)))

@@ -28,8 +28,9 @@ _STEPS_AT_ONCE = 50
 # How often each source of inputs is hidden in weekly and in daily examples, so that forecasts stay good without it.
 _HIDDEN = {
     "neighbours": (0.25, 0.6),
-    "years": (0.1, 0.1),
-    "calendar": (0.15, 0.15),
+    # Daily data span two years of one pandemic, whose dates say little about the next.
+    "years": (0.1, 0.25),
+    "calendar": (0.15, 0.55),
     "disease": (0.3, 0.7),
     "pace": (0.7, 0.7),
     "days": (0.0, 0.15),
@@ -44,12 +45,13 @@ _LEVEL_WEIGHTS = np.array([1.5, 1.5, 1, 1, 1, 1, 1, 1.5, 1.5])
 @dataclass(frozen=True)
 class Settings:
     width: int = 128
-    steps: int = 3000
-    rate: float = 3e-3
+    steps: int = 5000
+    rate: float = 2.2e-3
     decay: float = 0.1
     # Added to the inputs, which keeps a network from recognising single seasons.
     sharp_noise: float = 0.05
-    noise: float = 0.25
+    weekly_noise: float = 0.35
+    daily_noise: float = 0.15
     dropout: float = 0.1
 
 
@@ -137,7 +139,10 @@ def fit_network(examples: Examples, chances: Floats, settings: Settings, generat
     size = _STEPS_AT_ONCE * _BATCH
     sharp = np.array([bool(_SHARP.search(name)) for name in examples.names])
     noise = generator.standard_normal((size, len(examples.names)), np.float32)
-    noise *= np.where(sharp, settings.sharp_noise, settings.noise).astype(np.float32)
+    weekly_noise, daily_noise = (
+        noise * np.where(sharp, settings.sharp_noise, level).astype(np.float32)
+        for level in (settings.weekly_noise, settings.daily_noise)
+    )
     kept = ((generator.random((size, settings.width)) >= settings.dropout) / (1 - settings.dropout)).astype(np.float32)
     for rows in generator.choice(len(examples), (settings.steps // _STEPS_AT_ONCE, size), p=chances / chances.sum()):
         hidden = hider.choose(rows, generator)
@@ -145,7 +150,7 @@ def fit_network(examples: Examples, chances: Floats, settings: Settings, generat
         batch = (
             examples.values[rows],
             hider.values[hidden],
-            noise,
+            np.where(hider.is_daily[rows, None], daily_noise, weekly_noise),
             guides[rows],
             hider.guides[hidden],
             outcomes,

@@ -55,9 +55,10 @@ def outbreak(generator: np.random.Generator) -> Daily:
     generation_time = _log_uniform(2.5, 18, generator)
     rise = np.log(generator.uniform(1.25, 3.5)) / generation_time
     fall = rise * _log_uniform(0.4, 2, generator)
-    height = _log_uniform(2, 400, generator)
+    # The smaller of two draws, since small outbreaks are the commoner even on the log scale.
+    height = min(_log_uniform(1.5, 600, generator), _log_uniform(1.5, 600, generator))
     regions = {}
-    for district in range(generator.integers(2, 8)):
+    for district in range(generator.integers(3, 10)):
         own_rise, own_fall, own_height = np.array([rise, fall, height]) * generator.lognormal(0, [0.2, 0.2, 0.5])
         counts = _one_outbreak(own_rise, own_fall, max(own_height, 1.5), generator)
         regions[f"district {district}"] = {"cases": counts}

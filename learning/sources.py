@@ -35,7 +35,10 @@ def day_number(date: str | pd.Timestamp) -> int:
 
 @dataclass(frozen=True)
 class Weekly:
-    """A row of weekly values for each region. Forecasts are made from column `first_origin` on."""
+    """A row of weekly values for each region. Forecasts are made from column `first_origin` on.
+
+    With `has_first_reports`, a forecast sees its last week as a first report might have given it.
+    """
 
     name: str
     disease: str
@@ -43,6 +46,7 @@ class Weekly:
     values: Floats
     first_day: int
     first_origin: int = 0
+    has_first_reports: bool = False
 
 
 @dataclass(frozen=True)

@@ -29,8 +29,7 @@ def test_growth_after_a_long_fall_is_a_new_wave():
 
 
 def test_what_lies_past_the_horizon_is_a_probability():
-    steady_growth = (20 * 1.08 ** np.arange(50)).round()
-    peak = et.forecast(outbreak_of(steady_growth), days=3).milestones.loc["peak_date"]
+    peak = et.forecast(outbreak_of(wave(28)), days=3).milestones.loc["peak_date"]
     assert peak["beyond_horizon"] > 0.8
     assert peak["median"] is None
     assert peak["note"] == "past the horizon"

@@ -45,6 +45,14 @@ def test_the_other_regions_pull_the_forecast_and_are_credited(seasons, regions_o
     assert "the other regions -" in " ".join(repr(down).split())
 
 
+def test_a_lone_wild_last_report_is_doubted(seasons, regions_of):
+    table = seasons(30) * 0 + np.random.default_rng(0).poisson(500, (30, 8))
+    table.iloc[-1, 0] *= 5
+    forecast = et.forecast(regions_of(table), days=28)["R0"]
+    assert forecast.weekly.iloc[1].median() < table.iloc[-1, 0] / 2
+    assert forecast.weekly.iloc[1].quantile(0.025) < 500
+
+
 def test_a_region_without_a_forecast_is_left_out_with_a_warning_but_zeros_are_forecast(seasons, regions_of):
     table = seasons(20)
     table["R1"] = 0.0

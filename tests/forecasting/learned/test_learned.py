@@ -6,6 +6,7 @@ import epiturn as et
 import numpy as np
 import pytest
 from epiturn.forecasting.learned import weights
+from epiturn.forecasting.learned.days import Trend
 from epiturn.forecasting.learned.inputs import Inputs
 from epiturn.forecasting.learned.panel import CASE_WEEKS, DAYS_BACK, WEEKS_BACK, Panel, bridged, last_columns
 from numpy.testing import assert_allclose
@@ -38,6 +39,29 @@ def test_only_the_holidays_tell_the_hemispheres_apart(seasons):
     differing = np.array(north.names)[np.abs(north.values - south.values).max(axis=0) > 0.05]
     assert len(differing) > 0
     assert all("Christmas" in name or "holidays" in name for name in differing)
+
+
+def test_a_region_has_the_same_inputs_beside_one_with_days_and_years(seasons):
+    table = seasons(130)[["R0", "R1"]].astype(float)
+    table.iloc[:-20, 0] = np.nan
+    mixed = panel_of(table)
+    mixed.days[1] = 100
+    beside = Inputs.of(mixed).without(["neighbours"])
+    alone = Inputs.of(panel_of(table[["R0"]]))
+    assert beside.names == alone.names
+    assert beside.has_any(["days"]) and beside.has_any(["years"])
+    assert_allclose(beside.values[:1], alone.values, atol=1e-12)
+    assert_allclose(beside.guides[:1], alone.guides, atol=1e-12)
+
+
+@pytest.mark.parametrize("fit", [lambda days: Trend.fitted(days, 7), Trend.of_tracking_line])
+def test_a_trend_finds_a_waves_growth_and_bend(fit):
+    ago = np.arange(1 - DAYS_BACK, 1)
+    trend = fit(np.exp(10 + 0.04 * ago - 0.002 * ago**2 / 2)[None])
+    assert_allclose(trend.growth, 0.04, atol=0.002)
+    assert_allclose(trend.bend, -0.002, atol=0.0002)
+    # Growth ends in 20 days, which is in the third or fourth week.
+    assert trend.projection()[0, :8].argmax() in (2, 3)
 
 
 def test_gaps_are_bridged():

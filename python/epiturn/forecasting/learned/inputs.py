@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from epiturn.arrays import Flags, Floats, Ints
 from epiturn.forecasting.learned import recent
+from epiturn.forecasting.learned.days import from_days
+from epiturn.forecasting.learned.deaths import from_cases
 from epiturn.forecasting.learned.neighbours import Pool, from_neighbours
-from epiturn.forecasting.learned.panel import WEEKS_AHEAD, Panel
-from epiturn.forecasting.learned.seasons import EarlierYears, calendar_inputs
+from epiturn.forecasting.learned.panel import CASE_WEEKS, DAYS_BACK, WEEKS_AHEAD, WEEKS_BACK, Panel, last_columns
+from epiturn.forecasting.learned.recent import Named
+from epiturn.forecasting.learned.seasons import EarlierYears, calendar_inputs, has_earlier_years
 
 LEARNED_DISEASES = ("influenza", "covid", "rsv", "ili", "ari")
 
@@ -36,35 +40,18 @@ class Inputs:
 
     @classmethod
     def of(cls, panel: Panel) -> Inputs:
-        pool = Pool(panel)
-        years = EarlierYears(panel)
-        levels = recent.level_inputs(panel)
-        diseases = {name: np.full(len(panel), float(name == panel.disease)) for name in LEARNED_DISEASES}
-        sources: dict[str, tuple[recent.Named, recent.Named]] = {
-            "own": (recent.own_inputs(panel) | levels, recent.own_guides(panel)),
-            "days": (recent.daily_inputs(panel), recent.daily_guides(panel)),
-            "cases": recent.from_cases(panel),
-            "neighbours": from_neighbours(pool, levels),
-            "years": years.own(),
-            "years+neighbours": years.pooled(pool),
-            "calendar": (calendar_inputs(panel), {}),
-            "disease": (diseases, {}),
-            "pace": (recent.pace_inputs(panel), {}),
-        }
         values = {}
         guides = {}
-        for source, (source_values, source_guides) in sources.items():
-            for name, column in source_values.items():
-                values[f"{source}: {name}"] = column
-            for name, guide in source_guides.items():
-                by_week = guide.reshape(len(panel), -1)
-                guides[f"{source}: {name}"] = np.broadcast_to(by_week, (len(panel), WEEKS_AHEAD))
-        return cls(
-            tuple(values),
-            np.stack(list(values.values()), axis=1),
-            tuple(guides),
-            np.stack(list(guides.values()), axis=2),
-        )
+        for source, (source_values, source_guides) in _sources(panel).items():
+            values |= {f"{source}: {name}": column for name, column in source_values.items()}
+            guides |= {f"{source}: {name}": guide for name, guide in source_guides.items()}
+        value_table = np.empty((len(panel), len(values)))
+        for number, column in enumerate(values.values()):
+            value_table[:, number] = column
+        guide_table = np.empty((len(panel), len(guides), WEEKS_AHEAD), np.float32)
+        for number, guide in enumerate(guides.values()):
+            guide_table[:, number] = guide.reshape(len(guide), -1)
+        return cls(tuple(values), value_table, tuple(guides), guide_table.transpose(0, 2, 1))
 
     def part(self, rows: Ints, weeks: int) -> Inputs:
         """For some regions, and the first so many weeks ahead."""
@@ -87,6 +74,46 @@ class Inputs:
         values = self.values * ~needing(self.names, sources)
         guides = self.guides * ~needing(self.guide_names, sources)
         return Inputs(self.names, values, self.guide_names, guides)
+
+
+def _sources(panel: Panel, skips_absent: bool = True) -> dict[str, tuple[Named, Named]]:
+    """Each source's inputs and guides. One that no region has may come as a single row of zeros."""
+    sources = dict(_absent_sources()) if skips_absent else {}
+    has_neighbours = len(panel) > 1 or not skips_absent
+    pool = Pool(panel)
+    levels = recent.level_inputs(panel)
+    sources["own"] = (recent.own_inputs(panel) | levels, recent.own_guides(panel))
+    if np.isfinite(panel.days[:, -1]).any() or not skips_absent:
+        sources["days"] = from_days(panel)
+    if np.isfinite(panel.case_weeks[:, -1]).any() or not skips_absent:
+        sources["cases"] = from_cases(panel)
+    if has_neighbours:
+        sources["neighbours"] = from_neighbours(pool, levels)
+    if has_earlier_years(panel) or not skips_absent:
+        years = EarlierYears(panel)
+        sources["years"] = years.own()
+        if has_neighbours:
+            sources["years+neighbours"] = years.pooled(pool)
+    sources["calendar"] = (calendar_inputs(panel), {})
+    sources["disease"] = ({name: np.full(len(panel), float(name == panel.disease)) for name in LEARNED_DISEASES}, {})
+    sources["pace"] = (recent.pace_inputs(panel), {})
+    return sources
+
+
+@cache
+def _absent_sources() -> dict[str, tuple[Named, Named]]:
+    """The zeros that one region gives, with one week and nothing else."""
+    bare = Panel(
+        weeks=last_columns(np.zeros((1, 1)), WEEKS_BACK),
+        counted=np.ones(1, dtype=bool),
+        last_day=np.zeros(1, dtype=np.int64),
+        dated=False,
+        span=np.full(1, 7.0),
+        days=np.full((1, DAYS_BACK), np.nan),
+        case_weeks=np.full((1, CASE_WEEKS), np.nan),
+        case_days=np.full((1, DAYS_BACK), np.nan),
+    )
+    return _sources(bare, skips_absent=False)
 
 
 def needing(names: Sequence[str], sources: Collection[str]) -> Flags:

@@ -9,7 +9,7 @@ import numpy as np
 
 from epiturn.arrays import Flags, Floats
 from epiturn.forecasting.learned.panel import Panel, capped, mean_where
-from epiturn.forecasting.learned.recent import Named, growth_inputs, roughness
+from epiturn.forecasting.learned.recent import Named, growth_inputs, roughness, trend_guides
 
 _WEEKS_COMPARED = 52
 # A region that is late to report is told what the others did in up to this many weeks since.
@@ -96,7 +96,7 @@ def from_neighbours(pool: Pool, levels: Named) -> tuple[Named, Named]:
         back_in_step[weeks] = capped(mean_where(apart[:, -weeks:], reported[:, -weeks:]) - apart[:, -1], 2)
         inputs[f"out of step with {weeks} weeks"] = 2 * back_in_step[weeks]
 
-    guides = {
+    guides = trend_guides(curve) | {
         "growth": (2 * common[:, -1] + common[:, -2]) / 3,
         "growth since": since.sum(axis=1),
         "back in step with a month": back_in_step[4],

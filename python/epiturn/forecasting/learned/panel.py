@@ -88,6 +88,8 @@ class Panel:
 def bridged(rows: Floats) -> Floats:
     """Straight lines across each row's NaNs, and level ones before its first value and after its last."""
     known = ~np.isnan(rows)
+    if known.all():
+        return rows
     width = rows.shape[1]
     columns = np.arange(width)
     before = np.maximum.accumulate(np.where(known, columns, -1), axis=1)
@@ -113,6 +115,6 @@ def capped(values: Floats, limit: float) -> Floats:
 
 
 def mean_where(values: Floats, weights: Floats | Flags, axis: int = 1) -> Floats:
-    """A weighted mean that is 0 where nothing has weight."""
-    total = np.broadcast_to(weights, values.shape).sum(axis=axis)
+    """A weighted mean that is 0 where nothing has weight. `weights` must be as long as `values` along `axis`."""
+    total = weights.sum(axis=axis)
     return np.asarray((values * weights).sum(axis=axis) / np.where(total > 0, total, 1))

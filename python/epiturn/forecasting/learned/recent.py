@@ -5,17 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.forecasting.learned.panel import WEEKS_AHEAD, Panel, bridged, capped, mean_where
+from epiturn.forecasting.learned.panel import Panel, capped, mean_where
 
 Named = dict[str, Floats]
 
 # Growth is read week by week at first, and further back over these stretches of weeks.
 _SINGLE_WEEKS = 6
 _STRETCHES = ((0, 3), (0, 6), (6, 9), (9, 13), (13, 18), (18, 24), (24, 32))
-# The shares of deaths that follow their cases' report by 0, 1, 2, ... weeks: a mean of two weeks.
-_DEATH_DELAY = np.array([0.08, 0.3, 0.32, 0.18, 0.08, 0.04])
-# Cases to come, for the deaths that they imply, keep this share of their growth from week to week.
-_GROWTH_KEPT = 0.7
 
 
 def growth_inputs(logs: Floats) -> Named:
@@ -124,78 +120,20 @@ def pace_inputs(panel: Panel) -> Named:
     }
 
 
-def own_guides(panel: Panel) -> Named:
-    logs = panel.logs
+def trend_guides(logs: Floats) -> Named:
+    """These tell a jump in a log curve from its growth."""
     # The line through the last four weeks, at the last of them.
     smoothed = logs[:, -4:] @ np.array([-0.2, 0.1, 0.4, 0.7])
     return {
         "back to the line": capped(smoothed - logs[:, -1], 2),
+        "month's growth": capped((logs[:, -2:].mean(axis=1) - logs[:, -6:-4].mean(axis=1)) / 4, 1),
+    }
+
+
+def own_guides(panel: Panel) -> Named:
+    logs = panel.logs
+    return trend_guides(logs) | {
         "back to the month's mean": capped(logs[:, -4:].mean(axis=1) - logs[:, -1], 3),
         "growth": capped((logs[:, -1] - logs[:, -3]) / 2, 1),
+        "back to the year's mean": capped(mean_where(logs[:, -52:], panel.begun[:, -52:]) - logs[:, -1], 6),
     }
-
-
-def _last_days(days: Floats, count: int) -> Floats:
-    """How the last days compare with the same days a week before, beyond the week's own growth."""
-    week = np.log((days[:, -7:].sum(axis=1) + 1) / (days[:, -14:-7].sum(axis=1) + 1))
-    latest = np.log((days[:, -count:].sum(axis=1) + 1) / (days[:, -7 - count : -7].sum(axis=1) + 1))
-    return capped(latest - week, 0.5)
-
-
-def _in_offsets(panel: Panel) -> Floats:
-    return np.nan_to_num(bridged(panel.days)) / panel.offset[:, None]
-
-
-def daily_inputs(panel: Panel) -> Named:
-    """What the days tell beyond their weeks. All 0 for weekly data."""
-    days = _in_offsets(panel)
-    ratios = np.log((days[:, 7:] + 1) / (days[:, :-7] + 1))
-    noise = np.minimum(np.diff(ratios) ** 2, 4).mean(axis=1)
-    inputs = {
-        "known": np.ones(len(panel)),
-        "days between reports": np.log(np.clip(panel.span, 1, 7)),
-        "noise": np.log(noise + 0.003) / 2 + 1,
-        "last 3 days over the week": 3
-        * capped(np.log((days[:, -3:].mean(axis=1) + 1) / (days[:, -7:].mean(axis=1) + 1)), 0.7),
-        "largest day's share": np.log((days[:, -7:].max(axis=1) + 1) / (days[:, -7:].mean(axis=1) + 1)) * 2,
-    }
-    for count in (1, 2, 3, 5):
-        inputs[f"last {count} days"] = 5 * _last_days(days, count)
-    known = ~np.isnan(panel.days[:, -1])
-    return {name: values * known for name, values in inputs.items()}
-
-
-def daily_guides(panel: Panel) -> Named:
-    return {"last 3 days": _last_days(_in_offsets(panel), 3)}
-
-
-def from_cases(panel: Panel) -> tuple[Named, Named]:
-    """For deaths, the inputs and guides that their cases give. All 0 for anything else."""
-    known = ~np.isnan(panel.case_weeks[:, -1])
-    cases = np.nan_to_num(bridged(panel.case_weeks))
-    case_days = np.nan_to_num(bridged(panel.case_days))
-    logs = np.log1p(cases)
-    growth = capped((logs[:, -1] - logs[:, -3]) / 2, 0.7)
-    ahead = cases[:, -1:] * np.exp(growth[:, None] * np.cumsum(_GROWTH_KEPT ** np.arange(1, WEEKS_AHEAD + 1)))
-    windows = np.lib.stride_tricks.sliding_window_view(np.hstack([cases, ahead]), len(_DEATH_DELAY), axis=1)
-    delayed = (windows * _DEATH_DELAY[::-1]).sum(axis=2) + 0.3
-    past = delayed[:, :-WEEKS_AHEAD]
-    deaths = np.expm1(panel.logs[:, -past.shape[1] :])
-
-    def implied(fade: float) -> Floats:
-        weights = fade ** np.arange(past.shape[1])[::-1]
-        ratio = ((deaths * weights).sum(axis=1) + 0.3) / (past * weights).sum(axis=1)
-        return capped(np.log1p(np.minimum(ratio, 1)[:, None] * delayed[:, -WEEKS_AHEAD:]) - panel.logs[:, -1:], 4)
-
-    guides = {"at the latest ratio": implied(0.3), "at the long-run ratio": implied(0.8)}
-    inputs = {"known": np.ones(len(panel)), "size": (np.minimum(logs[:, -1], 12) - 6) / 3}
-    for back in range(5):
-        inputs[f"growth {back} weeks ago"] = 2 * capped(logs[:, -1 - back] - logs[:, -2 - back], 1.5)
-    inputs["last 3 days"] = 5 * _last_days(case_days, 3)
-    for name, guide in guides.items():
-        inputs[f"week 1 {name}"] = 2 * guide[:, 0]
-        inputs[f"week 3 {name}"] = guide[:, 2]
-    return (
-        {name: values * known for name, values in inputs.items()},
-        {name: values * known[:, None] for name, values in guides.items()},
-    )

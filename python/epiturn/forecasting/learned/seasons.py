@@ -53,12 +53,24 @@ def _bumps_shown(bumps: Floats) -> Named:
     return {f"bump at week {week}": 6 * bumps[:, _TODAY + week] for week in range(-1, 5)}
 
 
+def _course_guides(course: Floats, bumps: Floats) -> Named:
+    # Against this year's growth, the usual one shows how much of that is the season's.
+    usual_growth = -course[:, [_TODAY - 2]] / 2
+    return {
+        "course": capped(course, 5),
+        "bumps": _from_today(bumps),
+        "usual growth": np.broadcast_to(usual_growth, course.shape),
+    }
+
+
+def has_earlier_years(panel: Panel) -> bool:
+    return bool(panel.begun[:, _SAME_WEEKS[0, _TODAY]].any())
+
+
 class EarlierYears:
     """What each region did around this date in earlier years."""
 
     def __init__(self, panel: Panel) -> None:
-        # SciPy is slow to import.
-
         self.panel = panel
         padded = np.pad(panel.logs, ((0, 0), (2, 2)), mode="edge")
         windows = np.lib.stride_tricks.sliding_window_view(padded, len(_SMOOTHER), axis=1)
@@ -95,9 +107,7 @@ class EarlierYears:
         like_years = self.like_years()
         for week in (-3, 2, 4, 9):
             inputs[f"like years at week {week}"] = capped(like_years[:, _TODAY + week] - now, 3)
-        guides = {
-            "course": capped(course, 5),
-            "bumps": _from_today(self.bumps),
+        guides = _course_guides(course, self.bumps) | {
             "back to the usual level": capped(self.level - now[:, None], 6),
             "course of like years": capped(_from_today(like_years), 5),
             "back to the level of like years": capped(like_years - now[:, None], 6),
@@ -138,8 +148,7 @@ class EarlierYears:
         inputs = _shown("course", course) | _bumps_shown(bumps)
         for name, values in self.standing().items():
             inputs[name] = pool.now(values * self.present)
-        guides = {"course": capped(course, 5), "bumps": _from_today(bumps)}
-        return self._where(weight[:, _TODAY] > 1e-6, inputs, guides)
+        return self._where(weight[:, _TODAY] > 1e-6, inputs, _course_guides(course, bumps))
 
     @staticmethod
     def _where(present: Flags, inputs: Named, guides: Named) -> tuple[Named, Named]:
