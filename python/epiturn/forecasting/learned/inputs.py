@@ -13,6 +13,7 @@ from epiturn.forecasting.learned import recent
 from epiturn.forecasting.learned.days import from_days
 from epiturn.forecasting.learned.deaths import from_cases
 from epiturn.forecasting.learned.neighbours import Pool, from_neighbours
+from epiturn.forecasting.learned.network import Array
 from epiturn.forecasting.learned.panel import CASE_WEEKS, DAYS_BACK, WEEKS_AHEAD, WEEKS_BACK, Panel, last_columns
 from epiturn.forecasting.learned.recent import Named
 from epiturn.forecasting.learned.seasons import EarlierYears, calendar_inputs, has_earlier_years
@@ -40,15 +41,16 @@ class Inputs:
 
     @classmethod
     def of(cls, panel: Panel) -> Inputs:
-        values = {}
-        guides = {}
+        values: Named = {}
+        guides: Named = {}
         for source, (source_values, source_guides) in _sources(panel).items():
             values |= {f"{source}: {name}": column for name, column in source_values.items()}
             guides |= {f"{source}: {name}": guide for name, guide in source_guides.items()}
         value_table = np.empty((len(panel), len(values)))
         for number, column in enumerate(values.values()):
             value_table[:, number] = column
-        guide_table = np.empty((len(panel), len(guides), WEEKS_AHEAD), np.float32)
+        # Single precision halves the largest array that a forecast of thousands of regions holds.
+        guide_table: Array = np.empty((len(panel), len(guides), WEEKS_AHEAD), np.float32)
         for number, guide in enumerate(guides.values()):
             guide_table[:, number] = guide.reshape(len(guide), -1)
         return cls(tuple(values), value_table, tuple(guides), guide_table.transpose(0, 2, 1))
