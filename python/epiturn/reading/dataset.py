@@ -70,6 +70,8 @@ class Dataset:
             findings.append(Finding("absent", f"{source!r} is empty here; cases= chooses another column.", "cases"))
         population = self.options.population or self._population(selection.name, parts, findings)
         view = assemble_view(parts, history, calendar, population, findings, self.options.nowcast is not False)
+        if selection.name in self.main.names_of_codes:
+            view = dataclasses.replace(view, full_name=self.main.names_of_codes[selection.name])
         given_delay = self._given_delay(view)
         if given_delay is not None:
             view = dataclasses.replace(view, given_delay=given_delay)

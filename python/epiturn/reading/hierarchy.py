@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import defaultdict
 from dataclasses import dataclass
@@ -26,6 +27,8 @@ _LONGEST_CODE = 3
 _WEIGHT_OF_CODES = 0.5
 # In a column of "county, state" most labels have a comma. Elsewhere a few may, as "Korea, South" does.
 _LEAST_SHARE_WITH_PARENT = 0.5
+# Such as "06", "BE", "GB-ENG" or "E12000007".
+_CODE = re.compile(r"[A-Z]{0,3}\d*(-[A-Z\d]+)*")
 _NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
 
 
@@ -86,6 +89,19 @@ class Hierarchy:
             for name, own_series in self._split_namesakes(level, label, series).items():
                 regions[name] = Region(level, own_series)
         return regions
+
+    @cached_property
+    def names_of_codes(self) -> dict[str, str]:
+        """From a column such as `location_name`, if it parts the rows just as a column of codes does."""
+        places = [level for level in self.levels if not level.stratum]
+        names: dict[str, str] = {}
+        for codes, named in itertools.permutations(places, 2):
+            if "name" not in named.name.lower():
+                continue
+            pairs = set(zip(codes.labels, named.labels, strict=True))
+            if len(pairs) == len(set(codes.labels)) == len(set(named.labels)) > 1:
+                names |= {code: name for code, name in pairs if _CODE.fullmatch(code) and not _CODE.fullmatch(name)}
+        return names
 
     def _finest_complete_level(self) -> Level | None:
         places = [level for level in self.levels if not level.stratum]

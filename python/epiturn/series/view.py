@@ -59,6 +59,8 @@ class OutbreakView:
         What was noticed and decided in reading the source.
     scale
         Whether the values are counts, rates, shares or levels.
+    full_name
+        The name that the file gives a region that goes by its code.
     subject
         What they are of, as far as the source's names tell.
     archives
@@ -99,6 +101,7 @@ class OutbreakView:
     corrects_late_reports: bool = True
     is_cut: bool = False
     subject: Subject = field(default_factory=Subject)
+    full_name: str | None = None
 
     # Its days
 
