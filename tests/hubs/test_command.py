@@ -245,3 +245,12 @@ def test_the_file_is_the_same_on_any_number_of_threads(hub, tmp_path):
 def test_the_workers_that_are_asked_for_are_checked(hub):
     assert "threads" in hub("--threads", 0, status=2).stderr
     assert "Dask" in hub("--scheduler", "nonsense://", status=2).stderr
+
+
+def test_nowcasts_do_not_crowd_out_a_caution(hub, monkeypatch):
+    from epiturn.hubs.submission import Remarks
+    from epiturn.nowcasting.completion import NOWCAST_USED
+
+    routine = [f"{NOWCAST_USED} in place {number}." for number in range(5)]
+    monkeypatch.setattr(Remarks, "lines", lambda self, most_codes: [*routine, "A caution."])
+    assert hub().stdout.count("Note: A caution.") == 2

@@ -192,6 +192,7 @@ def _document(round_: Round, name: str, table: pd.DataFrame, submission: Submiss
 
 
 def _summary(document: dict[str, Any], submission: Submission, is_written: bool) -> str:
+    from epiturn.nowcasting.completion import NOWCAST_USED
     from epiturn.output import text
 
     as_disease = f" as {document['disease']}" if document["disease"] else ""
@@ -207,7 +208,8 @@ def _summary(document: dict[str, Any], submission: Submission, is_written: bool)
         places = f" for {count:,} location{'s' * (count > 1)}" if count else ""
         contents.append(f"{entry['target']}: {', '.join(entry['output_types'])}{places}")
 
-    forecast_notes = submission.forecast_notes.lines(_CODES_IN_NOTE)
+    # Every location may have a nowcast to tell of, which must not crowd out a caution about one.
+    forecast_notes = sorted(submission.forecast_notes.lines(_CODES_IN_NOTE), key=lambda line: NOWCAST_USED in line)
     notes = submission.notes.lines(_CODES_IN_NOTE) + forecast_notes[:_FORECAST_NOTES_SHOWN]
     if len(forecast_notes) > _FORECAST_NOTES_SHOWN:
         notes.append(f"--json gives {len(forecast_notes) - _FORECAST_NOTES_SHOWN:,} more notes.")
