@@ -33,6 +33,19 @@ _RECENT_REPORTS = 4
 # From these chances of growth on, and up to them, a series is called rising or falling.
 RISING = 0.7
 FALLING = 0.3
+# The forecast fails to bear a trend out if, over so many weeks, it gives that direction this much less chance.
+_WEEKS_COMPARED = 4
+_LEAST_DISAGREEMENT = 0.4
+# But a trend that has this chance of lasting another week is borne out, though a peak may follow.
+_BORNE_OUT = 0.6
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """The forecast's own `chance`, a low one, that the next `weeks` go on in the direction that Rt gives."""
+
+    weeks: int
+    chance: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +93,32 @@ class Standing:
             return 0
         return (self.chance_of_growth >= RISING) - (self.chance_of_growth < FALLING)
 
+    @property
+    def follows_cases(self) -> bool:
+        """Whether this is a forecast of deaths whose Rt and chance of growth are those of the cases."""
+        source = view_of(self.forecast).source
+        return self.measure == "deaths" and isinstance(source, SamplePaths) and source.rt_measure == "cases"
+
+    @cached_property
+    def doubt(self) -> Doubt | None:
+        """None if the forecast bears out the direction that Rt gives, or if the two cannot be compared."""
+        if self.chance_of_growth is None or self.direction == 0 or self.follows_cases:
+            return None
+        # A season is expected to turn, and its own answers say when.
+        if self.season is not None:
+            return None
+        ahead = self._weeks_ahead(_WEEKS_COMPARED)
+        if ahead is None or self.latest is None or self.latest.name != "week":
+            return None
+        latest = median_of(self.latest.last)
+        # A tie, as between small counts, speaks against neither direction.
+        onward = self.direction * (ahead - latest)
+        if np.mean(onward[:, 0] >= 0) >= _BORNE_OUT:
+            return None
+        goes_on = float(np.mean(onward.mean(axis=1) >= 0))
+        by_rt = max(self.chance_of_growth, 1 - self.chance_of_growth)
+        return Doubt(ahead.shape[1], goes_on) if by_rt - goes_on >= _LEAST_DISAGREEMENT else None
+
     @cached_property
     def is_routine(self) -> bool:
         """Whether this is the surveillance of a disease that is always about, which has no first case and no end."""
@@ -124,11 +163,15 @@ class Standing:
 
     def medians_ahead(self, weeks: int) -> Floats:
         """Of what occurs in up to so many whole weeks after the data, whenever it is reported."""
+        ahead = self._weeks_ahead(weeks)
+        return np.zeros(0) if ahead is None else np.asarray(np.median(ahead, axis=0))
+
+    def _weeks_ahead(self, weeks: int) -> Floats | None:
+        """By draw and week."""
         weeks = min(weeks, self.forecast.days // WEEK)
         if self.drawn is None or not weeks:
-            return np.zeros(0)
-        ends = self.series.days - 1 + WEEK * np.arange(1, weeks + 1)
-        return np.asarray(np.median(weeks_ending(self.drawn, ends), axis=0))
+            return None
+        return weeks_ending(self.drawn, self.series.days - 1 + WEEK * np.arange(1, weeks + 1))
 
     @property
     def is_nowcast(self) -> bool:

@@ -88,7 +88,7 @@ def _describe_outbreak(outbreak: Outbreak) -> str:
 
 
 def _title(subject: str, outbreak: Outbreak) -> str:
-    return f"{for_region(subject, outbreak.region)}, {day(outbreak.start)} to {day(outbreak.end)}"
+    return f"{for_region(subject, view_of(outbreak))}, {day(outbreak.start)} to {day(outbreak.end)}"
 
 
 def _recent_repairs(outbreak: Outbreak) -> list[str]:
@@ -113,7 +113,7 @@ def _describe_nowcast(nowcast: Nowcast) -> str:
     latest = nowcast.summary.tail(_NOWCAST_ROWS).rename(columns={"low": "2.5%", "high": "97.5%"})
     latest["completeness"] = [f"{share:.0%}" for share in latest["completeness"]]
     return page(
-        f"{for_region(f'Nowcast of {terms.the_title}', outbreak.region)}, data to {day(outbreak.end)}",
+        f"{for_region(f'Nowcast of {terms.the_title}', view_of(outbreak))}, data to {day(outbreak.end)}",
         paragraphs(nowcast_sentences(nowcast), _BULLET),
         table_text(latest) if len(latest) else "",
         notes=[*nowcast.notes, *_recent_repairs(outbreak)],
@@ -167,7 +167,7 @@ def _forecast_heading(forecast: Forecast, terms: Terms) -> str:
     else:
         subject = f"Forecast of {terms.the_title}"
     outbreak = forecast.outbreak
-    return f"{for_region(subject, outbreak.region)}, {terms.span(forecast.days)} from {day(outbreak.end)}"
+    return f"{for_region(subject, view_of(outbreak))}, {terms.span(forecast.days)} from {day(outbreak.end)}"
 
 
 def _weekly_caption(standing: Standing, terms: Terms) -> str:
@@ -239,7 +239,7 @@ def _describe_tracking(tracking: Tracking) -> str:
     for reason, withheld in estimates[~is_known].groupby("note", sort=False):
         reasons.append(f"{', '.join(withheld.index)}: {reason}.")
     return page(
-        f"{for_region('Tracking', outbreak.region)}, data to {day(outbreak.end)}",
+        f"{for_region('Tracking', view_of(outbreak))}, data to {day(outbreak.end)}",
         paragraphs(tracking_sentences(tracking), _BULLET),
         table_text(estimates[is_known]) if is_known.any() else "",
         paragraphs(reasons, "Withheld: "),

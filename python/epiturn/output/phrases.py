@@ -9,6 +9,7 @@ import pandas as pd
 
 from epiturn.arrays import Floats
 from epiturn.results.estimate import censored_quantiles, is_missing, say
+from epiturn.series.view import OutbreakView
 
 # What stands for the end of an interval that cannot be given.
 UNKNOWN = "unknown"
@@ -79,8 +80,13 @@ def of_draws(draws: Floats, phrase: Callable[[float], str]) -> str:
     return with_interval(median, low, high, phrase)
 
 
-def for_region(subject: str, region: str | None) -> str:
-    return f"{subject} for {region}" if region else subject
+def with_full_name(region: str | None, series: OutbreakView) -> str | None:
+    """Such as "Belgium (BE)", for a region that goes by its code."""
+    return f"{series.full_name} ({region})" if series.full_name and region == series.region else region
+
+
+def for_region(subject: str, series: OutbreakView) -> str:
+    return f"{subject} for {with_full_name(series.region, series)}" if series.region else subject
 
 
 def capital(words: str) -> str:

@@ -9,6 +9,7 @@ from epiturn.arrays import Floats
 from epiturn.forecasting.paths import SamplePaths
 from epiturn.models.peaks import SUPPORTED_FACTOR
 from epiturn.output.phrases import about
+from epiturn.output.terms import Terms
 from epiturn.results.forecast import Forecast
 from epiturn.views import view_of
 
@@ -29,10 +30,13 @@ def shown_weeks(forecast: Forecast) -> pd.DataFrame:
 def weekly_table(forecast: Forecast, with_projections: bool = True) -> pd.DataFrame:
     """The quantiles of `shown_weeks`; for counts, and if asked, beside each model's projection."""
     weekly = shown_weeks(forecast)
-    quantiles = weekly.iloc[:_MOST_WEEKS].quantile(list(_QUANTILE_COLUMNS.values()), axis=1).T
-    quantiles = quantiles.set_axis(list(_QUANTILE_COLUMNS), axis=1).rename_axis("week to")
+    shown = weekly.iloc[:_MOST_WEEKS]
+    # The sentences use the same rule, so that a week has one interval wherever it is given.
+    values = np.quantile(shown.to_numpy(), list(_QUANTILE_COLUMNS.values()), axis=1, method="inverted_cdf")
+    quantiles = pd.DataFrame(values.T, shown.index.rename("week to"), list(_QUANTILE_COLUMNS))
     if forecast.outbreak.scale != "count":
-        return quantiles
+        measure = "deaths" if forecast.target == "deaths" else "cases"
+        return quantiles.round(Terms.of(view_of(forecast.outbreak), measure).decimals)
     if not with_projections:
         return quantiles.round()
     projections = forecast.projections

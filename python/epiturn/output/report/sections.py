@@ -8,7 +8,7 @@ from epiturn.briefing.last_week import check
 from epiturn.briefing.region import Briefing
 from epiturn.briefing.standing import Standing
 from epiturn.nowcasting.completion import NOWCAST_USED
-from epiturn.output.phrases import capital, day
+from epiturn.output.phrases import capital, day, with_full_name
 from epiturn.output.report import tables
 from epiturn.output.report.chart import Chart
 from epiturn.output.report.figures import Figures
@@ -44,7 +44,7 @@ def full_section(briefing: Briefing) -> Section:
     findings = briefing.forecast.outbreak.findings
     section = _shared_parts(briefing, figures)
     section |= {
-        "name": standing.series.region,
+        "name": with_full_name(standing.series.region, standing.series),
         "is_routine": standing.is_routine,
         "charts": [_laid_out(chart) for chart in course],
         "weeks": None if weeks is None else tables.weeks_table(weeks, terms),
@@ -75,7 +75,7 @@ def overview_section(name: str, briefing: Briefing) -> Section:
     figures = Figures(standing)
     return {
         **_shared_parts(briefing, figures),
-        "name": name,
+        "name": with_full_name(name, standing.series),
         "problem": None,
         "row": row_of(standing, figures.terms),
         "chart": _laid_out(_course(figures, by_week=True)[0]),
@@ -107,7 +107,8 @@ def _shared_parts(briefing: Briefing, figures: Figures) -> Section:
         "subject": capital(figures.terms.title),
         "through": day(forecast.outbreak.end),
         "summary": summarise(standing),
-        "direction": standing.direction,
+        # The arrow beside the latest week would overstate a trend that the forecast doubts.
+        "direction": 0 if standing.doubt else standing.direction,
         # The page gives the nowcast in its own words.
         "notes": [*assumptions, *(note for note in forecast.notes if not note.startswith(NOWCAST_USED))],
         "since": _since(briefing, figures),

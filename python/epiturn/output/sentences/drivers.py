@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from epiturn.briefing.standing import Standing, median_of
 from epiturn.results.forecast import Forecast
 from epiturn.units import WEEK
 from epiturn.views import view_of
@@ -12,6 +13,8 @@ from epiturn.views import view_of
 _LEAST_WEEK_FOR_PERCENTAGES = 10
 # So does one of a value this far below the offset, which the forecaster hardly tells from zero.
 _LEAST_VALUE_IN_OFFSETS = 0.5
+# Percentages are given only if they come within this share of the change that the table of weeks shows.
+_MOST_MISMATCH = 0.1
 _NAMES = {
     "growth": "its own recent course",
     "cases": "recent cases",
@@ -20,24 +23,36 @@ _NAMES = {
 }
 
 
-def driver_sentences(forecast: Forecast) -> list[str]:
+def driver_sentences(standing: Standing) -> list[str]:
     """None for a projection, nor where there are too few cases to tell a trend."""
+    forecast = standing.forecast
     view = view_of(forecast)
     if view.drivers is None or "growing" in view.digest.withheld:
         return []
     changes = view.drivers.changes
     # The last week's value, and then the median as each driver is added.
     values = np.expm1(np.cumsum([view.drivers.start, *changes.values()]))
-    if _is_small(forecast) or values.min() < _LEAST_VALUE_IN_OFFSETS:
+    is_small = _is_small(forecast) or values.min() < _LEAST_VALUE_IN_OFFSETS
+    if is_small or _differs_from_table(standing, view.drivers.weeks, values[-1] / values[0]):
         strongest = max(changes, key=lambda name: abs(changes[name]))
         return [f"What drove the forecast most: {_NAMES[strongest]}."]
     factors = values[1:] / values[:-1]
     parts = [f"{_NAMES[name]} {_percent(factor)}" for name, factor in zip(changes, factors, strict=True)]
     total = _percent(values[-1] / values[0])
-    when = "the week after" if view.drivers.weeks == 1 else f"{view.drivers.weeks} weeks after"
+    when = "a week" if view.drivers.weeks == 1 else f"{view.drivers.weeks} weeks"
+    median = f"whose median changes by {total} in {when}"
     if len(parts) == 1:
-        return [f"Only {_NAMES['growth']} drove the forecast, whose median is {total} {when} the last report."]
-    return [f"What drove the forecast, whose median is {total} {when} the last report: {', '.join(parts)}."]
+        return [f"Only {_NAMES['growth']} drove the forecast, {median}."]
+    return [f"What drove the forecast, {median}: {', '.join(parts)}."]
+
+
+def _differs_from_table(standing: Standing, weeks: int, factor: float) -> bool:
+    """A wide nowcast gives each draw its own start, where the drivers have one for all."""
+    medians = standing.medians_ahead(weeks)
+    if not standing.is_nowcast or standing.latest is None or len(medians) < weeks:
+        return False
+    implied = factor * median_of(standing.latest.last)
+    return bool(abs(medians[-1] - implied) > _MOST_MISMATCH * implied)
 
 
 def _is_small(forecast: Forecast) -> bool:

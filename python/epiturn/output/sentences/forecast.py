@@ -8,7 +8,7 @@ from epiturn.output.sentences.answers import LEADING_ANSWERS, Summary
 from epiturn.output.sentences.drivers import driver_sentences
 from epiturn.output.sentences.milestones import MilestoneWords
 from epiturn.output.sentences.season import SeasonWords, Stage, no_season_sentences, stage_of
-from epiturn.output.sentences.trend import growing_terms, rt_sentences, trend_answer, trend_words
+from epiturn.output.sentences.trend import growing_terms, rt_sentences, trend_answer, trend_words, with_verb
 from epiturn.output.terms import Terms
 from epiturn.output.weekly import sparse_week_sentences
 from epiturn.results.estimate import is_missing
@@ -52,7 +52,7 @@ def summarise(standing: Standing) -> Summary:
     else:
         season = SeasonWords(standing, standing.season, terms)
         if standing.season.is_over:
-            answers = [trend, *asked, season.status(), *words.next_week(), season.peak()]
+            answers = [trend, *asked, season.status(), season.peak(), *words.next_week()]
         elif asked:
             answers = [trend, *asked, season.peak(), season.status(), *words.next_week()]
         else:
@@ -62,17 +62,17 @@ def summarise(standing: Standing) -> Summary:
         *(answer.text for answer in answers[LEADING_ANSWERS:]),
         *on_season,
         *words.load_peak(),
-        *sparse_week_sentences(standing.forecast),
+        *([] if words.is_over else sparse_week_sentences(standing.forecast)),
         *words.end(),
         *rt_sentences(standing),
-        *driver_sentences(standing.forecast),
+        *driver_sentences(standing),
     ]
     return Summary(headline, answers[:LEADING_ANSWERS], more)
 
 
 def _headline(standing: Standing, terms: Terms) -> str:
     growing = growing_terms(standing, terms)
-    trend = f"{capital(growing.the_title)} {growing.are} {trend_words(standing.chance_of_growth)}"
+    trend = f"{capital(growing.the_title)} {with_verb(standing, growing.are, trend_words(standing.chance_of_growth))}"
     clause = _weightiest_clause(standing)
     if clause is None:
         return trend
@@ -89,6 +89,9 @@ def _weightiest_clause(standing: Standing) -> tuple[int, str] | None:
     stage = stage_of(standing)
     if stage is not None and stage is not Stage.UNKNOWN:
         return _SEASON_CLAUSES[stage]
+    if standing.doubt is not None:
+        is_turning = standing.doubt.chance <= 1 - _LIKELY
+        return -standing.direction, "the forecast is for a turn" if is_turning else "the weeks ahead are uncertain"
     passed = standing.milestones["peak_passed"]["probability"]
     # Routine counts that go neither way are in no wave to speak of.
     is_level = standing.is_routine and standing.direction == 0

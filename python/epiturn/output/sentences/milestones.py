@@ -10,7 +10,6 @@ from epiturn.briefing.standing import Standing, median_of
 from epiturn.forecasting.peaks import NO_WAVE
 from epiturn.output.phrases import about, about_total, capital, chance, day, of_draws, of_row
 from epiturn.output.sentences.answers import Answer
-from epiturn.output.sentences.trend import follows_cases
 from epiturn.output.terms import Terms
 from epiturn.output.weekly import shown_weeks
 from epiturn.results.estimate import is_missing
@@ -67,6 +66,11 @@ class MilestoneWords:
     def has_no_peak(self) -> bool:
         return bool(self.milestones["peak_date"]["note"] == NO_PEAK)
 
+    @property
+    def is_over(self) -> bool:
+        end: Any = self.milestones.get("end_date", {}).get("median")
+        return not is_missing(end) and end <= self.today
+
     def peak(self) -> Answer:
         """That of the current wave."""
         terms = self.terms
@@ -74,9 +78,11 @@ class MilestoneWords:
             return Answer(
                 "Peak", "No wave", f"There are too few {terms.noun} to make a wave, so there is no peak or end to give."
             )
-        wave = "this wave of deaths" if follows_cases(self.standing) else "this wave"
+        wave = "this wave of deaths" if self.standing.follows_cases else "this wave"
         probability = self.milestones["peak_passed"]["probability"]
         passed = f"The chance that the peak of {wave} has passed is {chance(probability)}."
+        if self.standing.doubt is not None and self.standing.direction > 0:
+            passed = f"Going by Rt, the chance that the peak has passed is {chance(probability)}."
         if "peak_passed" in self.withheld:
             passed = f"The chance that the peak has passed is withheld: {self.withheld['peak_passed']}."
         words = self._peak(
@@ -92,9 +98,10 @@ class MilestoneWords:
         return Answer("Peak" if date <= self.today else "Expected peak", capital(day(date)), f"{words} {passed}")
 
     def load_peak(self) -> list[str]:
-        end: Any = self.milestones.get("end_date", {}).get("median")
-        is_over = not is_missing(end) and end <= self.today
-        if not self.standing.concerns_load or self.has_no_wave or is_over:
+        is_between_seasons = self.standing.season is not None and self.standing.season.is_over
+        date: Any = self.milestones.get("active_peak_date", {}).get("median")
+        is_history = (self.is_over or is_between_seasons) and not is_missing(date) and date <= self.today
+        if not self.standing.concerns_load or self.has_no_wave or is_history:
             return []
         return [self._peak("active_peak", self.terms.load_name(self.load), "are", about, unit="")]
 
@@ -169,7 +176,7 @@ class MilestoneWords:
             return [f"The end is withheld: {self.withheld['end_date']}."]
         date = self.milestones["end_date"]
         definition = f"under one {self.terms.noun.removesuffix('s')} in two days"
-        subject = "the wave of deaths" if follows_cases(self.standing) else "it"
+        subject = "the wave of deaths" if self.standing.follows_cases else "it"
         if is_missing(date["median"]):
             over = 1 - date["beyond_horizon"]
             if over < _NOTABLE_CHANCE_OF_END and self.standing.series.days > _DAYS_OF_A_YOUNG_OUTBREAK:

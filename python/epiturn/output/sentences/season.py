@@ -22,6 +22,8 @@ _NEGLIGIBLE = 0.025
 _MOST_SEASONS_LISTED = 3
 # A season's peak and total were tested up to this many weeks ahead.
 _WEEKS_TESTED = 28
+# Any two years hold a whole season.
+_DAYS_TO_SHOW_A_SEASON = 2 * 365
 
 
 class Stage(enum.Enum):
@@ -167,7 +169,7 @@ class SeasonWords:
         elif not higher:
             rank = f"the same as in {everyone}"
         else:
-            rank = "level with the lowest earlier season"
+            rank = f"lower than in {higher} of {len(then)} earlier seasons"
         values = ", ".join(f"{self.terms.about(value)} in {name}" for name, value in then.items())
         if len(then) > _MOST_SEASONS_LISTED:
             values = f"{self.terms.about(min(then.values()))} to {self.terms.about(max(then.values()))}"
@@ -179,13 +181,16 @@ class SeasonWords:
     def _against_last_peak(self) -> str:
         if "last_season_exceeded" not in self.answers:
             return ""
-        last_peak = f"last season's peak of {self.terms.about(self.answers['last_season_peak_height']['median'])}"
+        height = self.terms.about(self.answers["last_season_peak_height"]["median"])
         exceeded = self.answers["last_season_exceeded"]["probability"]
+        if self.season.is_over:
+            # Between seasons, "last season" would be taken for the one that has just ended.
+            verb = "passed" if exceeded > 1 / 2 else "did not pass"
+            return f"It {verb} the {self.season.earlier[0].name} season's peak of {height}."
+        last_peak = f"last season's peak of {height}"
         highest_so_far = np.nan_to_num(self.season.so_far).max(initial=0)
         if exceeded > 1 - _NEGLIGIBLE and highest_so_far > self.season.earlier[0].peak:
             return f"It has already passed {last_peak}."
-        if self.season.is_over:
-            return f"It did not pass {last_peak}."
         return f"The chance that it passes {last_peak} is {chance(exceeded)}."
 
 
@@ -194,6 +199,8 @@ def no_season_sentences(standing: Standing) -> list[str]:
     seasons = view_of(standing.forecast).seasons
     if not (isinstance(seasons, Seasons) and seasons.is_known_seasonal and standing.is_routine):
         return []
+    if standing.series.whole().days > _DAYS_TO_SHOW_A_SEASON:
+        return ["The earlier years show no regular season to judge this one against. --season gives one."]
     return [
         "The data show no earlier season, so this one's start and size cannot be judged against any. "
         "Add earlier years to the file for that."

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from epiturn.briefing.standing import FALLING, RISING, Standing, median_of
-from epiturn.forecasting.paths import SamplePaths
 from epiturn.output.phrases import capital, chance, day, of_draws, of_row, two_decimals
 from epiturn.output.sentences.answers import Answer
 from epiturn.output.terms import Terms
-from epiturn.views import view_of
 
-# The words for a chance of growth below each limit: of an outbreak, and of a series' values, after "are" or "is".
+# The words for a chance of growth below each limit: of an outbreak, and of a series' values, after the verb.
 # Only the outer twentieths are stated without a hedge.
 _TRENDS = (
-    (0.05, "is shrinking", "falling"),
-    (FALLING, "is probably shrinking", "probably falling"),
-    (RISING, "could be growing or shrinking", "showing no clear trend"),
-    (0.95, "is probably growing", "probably rising"),
-    (float("inf"), "is growing", "rising"),
+    (0.05, "shrinking", "falling"),
+    (FALLING, "probably shrinking", "probably falling"),
+    (RISING, "growing or shrinking", "showing no clear trend"),
+    (0.95, "probably growing", "probably rising"),
+    (float("inf"), "growing", "rising"),
 )
 # A percentage of a smaller count misleads.
 _LEAST_COUNT_FOR_PERCENTAGE = 20
@@ -37,7 +35,16 @@ def trend_answer(standing: Standing, terms: Terms) -> Answer:
     if latest is None:
         return Answer("Trend", capital(trend_words(standing.chance_of_growth)), growth)
     topic = f"{capital(latest.name)} to {day(latest.end)}"
-    return Answer(topic, latest_figure(standing, terms), f"{growth} {_latest_week(standing, terms)}")
+    sentences = [growth, *_doubt(standing), _latest_week(standing, terms)]
+    return Answer(topic, latest_figure(standing, terms), " ".join(sentences))
+
+
+def with_verb(standing: Standing, are: str, trend: str) -> str:
+    """Such as "are probably rising"; or "have probably been rising", if the forecast doubts it."""
+    if standing.doubt is None:
+        return f"{are} {trend}"
+    *hedge, direction = trend.split()
+    return " ".join(["have" if are == "are" else "has", *hedge, "been", direction])
 
 
 def latest_figure(standing: Standing, terms: Terms) -> str:
@@ -63,29 +70,37 @@ def rt_sentences(standing: Standing) -> list[str]:
     return [f"The reproduction number, Rt, is {of_row(standing.milestones['rt_now'], two_decimals)}."]
 
 
-def follows_cases(standing: Standing) -> bool:
-    """Whether this is a forecast of deaths whose Rt and chance of growth are those of the cases."""
-    source = view_of(standing.forecast).source
-    return standing.measure == "deaths" and isinstance(source, SamplePaths) and source.rt_measure == "cases"
-
-
 def growing_terms(standing: Standing, terms: Terms) -> Terms:
     """The words for what the chance of growth is of."""
-    return Terms.of(standing.series, "cases", terms.disease) if follows_cases(standing) else terms
+    return Terms.of(standing.series, "cases", terms.disease) if standing.follows_cases else terms
 
 
 def _growth(standing: Standing, terms: Terms) -> str:
     probability = standing.chance_of_growth
     growing = growing_terms(standing, terms)
     if standing.is_routine:
-        trend = f"{capital(growing.the)} {growing.are} {trend_words(probability)}"
+        trend = f"{capital(growing.the)} {with_verb(standing, growing.are, trend_words(probability))}"
         return f"{trend}." if probability is None else f"{trend}: the chance of growth is {chance(probability)}."
     if probability is None:
         return f"There are too few recent {growing.noun} to tell whether the outbreak is growing."
     trend = next(words for limit, words, _ in _TRENDS if probability < limit)
     rt = of_row(standing.milestones["rt_now"], two_decimals)
-    subject = f"Going by its {growing.noun}, the outbreak" if follows_cases(standing) else "The outbreak"
+    subject = f"Going by its {growing.noun}, the outbreak" if standing.follows_cases else "The outbreak"
+    trend = with_verb(standing, "is", trend) if standing.direction else f"could be {trend}"
     return f"{subject} {trend}: the chance of growth is {chance(probability)}, and Rt is {rt}."
+
+
+def _doubt(standing: Standing) -> list[str]:
+    """Rt is measured on the past and the forecast allows for a turn, so a reader must hear when the two part."""
+    doubt = standing.doubt
+    if doubt is None:
+        return []
+    weeks = "the next week is" if doubt.weeks == 1 else f"the next {doubt.weeks} weeks are on average"
+    side = "high" if standing.direction > 0 else "low"
+    return [
+        "That describes the recent past. Looking ahead, the forecast's chance "
+        f"that {weeks} at least as {side} as the latest is {chance(doubt.chance)}."
+    ]
 
 
 def _latest_week(standing: Standing, terms: Terms) -> str:
