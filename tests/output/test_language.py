@@ -150,6 +150,7 @@ def test_a_trend_that_the_forecast_does_not_bear_out_is_told_as_past(monkeypatch
     summary = summarise(Standing(forecast))
     assert summary.headline.startswith(headline)
     assert says in summary.lead[0].text
+    assert (summary.lead[1].figure == "Unclear") == ("been rising" in headline)
 
 
 def test_early_ebola_is_not_called_growing_beside_a_forecast_that_is_not(data):

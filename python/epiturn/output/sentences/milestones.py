@@ -78,11 +78,13 @@ class MilestoneWords:
             return Answer(
                 "Peak", "No wave", f"There are too few {terms.noun} to make a wave, so there is no peak or end to give."
             )
+        # While Rt is above 1 no past day counts as the peak, so a falling forecast would put it on tomorrow.
+        if self.standing.doubt is not None and self.standing.direction > 0:
+            words = "Rt puts the peak ahead, but the forecast sees no clear rise, so no date can be relied on."
+            return Answer("Peak", "Unclear", words)
         wave = "this wave of deaths" if self.standing.follows_cases else "this wave"
         probability = self.milestones["peak_passed"]["probability"]
         passed = f"The chance that the peak of {wave} has passed is {chance(probability)}."
-        if self.standing.doubt is not None and self.standing.direction > 0:
-            passed = f"Going by Rt, the chance that the peak has passed is {chance(probability)}."
         if "peak_passed" in self.withheld:
             passed = f"The chance that the peak has passed is withheld: {self.withheld['peak_passed']}."
         words = self._peak(
