@@ -118,3 +118,11 @@ def test_data_that_fall_from_their_first_day_get_no_false_peak(model):
 def test_only_a_late_start_is_called_one(model, example):
     assert not any("mid-epidemic" in note for note in model.fit(example).notes)
     assert any("mid-epidemic" in note for note in model.fit(outbreak_of(wave(80)[35:])).notes)
+
+
+@pytest.mark.filterwarnings("ignore::epiturn.EpiturnWarning")
+def test_no_band_is_absurd_on_the_days_fitted(data):
+    kikwit = et.read(data / "outbreaks/ebola_kikwit_1995.csv", cases="onset").between(None, "1995-04-17")
+    bands = et.DelayModel().fit(kikwit).resample(100, threads=1).project(7).bands("expected")
+    assert bands.max().max() <= 1000
+    assert bands[0.5].notna().all()

@@ -71,9 +71,14 @@ def unsupported_days(
     with np.errstate(over="ignore", invalid="ignore"):
         is_supported = np.cumsum(future, axis=1) <= highest_total
     if not is_assumed:
-        base = np.reshape(np.maximum(most_daily, _LEAST_DAILY_BASE), (-1, 1))
-        is_supported &= future <= SUPPORTED_FACTOR * base
+        is_supported &= is_within_reach(future, most_daily)
     return np.asarray(np.logical_or.accumulate(~is_supported, axis=1))
+
+
+def is_within_reach(cases: Floats, most_daily: float | Floats) -> Flags:
+    """By day: whether each path's cases are a believable multiple of the `most_daily` reported."""
+    base = np.reshape(np.maximum(most_daily, _LEAST_DAILY_BASE), (-1, 1))
+    return np.asarray(cases <= SUPPORTED_FACTOR * base)
 
 
 def highest_turn(cases: Floats) -> int | None:

@@ -14,7 +14,7 @@ from epiturn.errors import require_number
 from epiturn.execution import progress, require_memory, thread_count
 from epiturn.models.curves import Curves
 from epiturn.models.noise import Counting, Dispersion
-from epiturn.models.peaks import unsupported_days
+from epiturn.models.peaks import is_within_reach, unsupported_days
 from epiturn.models.read_off import Batch, blur_peak_dates, read_off
 from epiturn.models.scenario import Scenarios, Step, holds, place
 from epiturn.models.setup import Setup
@@ -151,6 +151,10 @@ class Projector:
         return self.series.days + self.days
 
     @property
+    def _most_daily(self) -> float:
+        return float(self.series.counts("cases").daily.max())
+
+    @property
     def _uses_own_active(self) -> bool:
         """Whether active cases are the model's own series. Otherwise they follow from the cases and the stay."""
         return "active" in self.setup.columns and self.load.stay is None
@@ -197,8 +201,7 @@ class Projector:
         milestones.cap_total(future_cases, uninfected)
         exhausted = np.cumsum(future_cases, axis=1) >= uninfected * (1 - _ROUNDING)
         is_assumed = any(holds(scenario) for _, scenario in self.steps)
-        most_daily = float(self.series.counts("cases").daily.max())
-        unsupported = exhausted | unsupported_days(future_cases, most_daily, reported, is_assumed)
+        unsupported = exhausted | unsupported_days(future_cases, self._most_daily, reported, is_assumed)
 
         if self._uses_own_active:
             active = self.load.admitted * np.fmin(run["active"], uninfected + reported)
@@ -228,5 +231,10 @@ class Projector:
             # NaN sorts last, so the quantiles that rest on such paths are withheld and the lower ones stand.
             future = by_day[-self.days :]
             future[batch.unsupported.T] = np.nan
+        if name in ("expected", "active"):
+            # A replicate of very few cases can be far off even on the days that were fitted.
+            fitted = batch.series["expected"][:, : self.series.days]
+            past = by_day[: self.series.days]
+            past[~is_within_reach(fitted, self._most_daily).T] = np.nan
         by_day.sort(axis=1)
         return sorted_quantiles(by_day, LEVELS)
