@@ -220,3 +220,25 @@ def test_a_peak_as_seen_needs_no_dates():
 def test_it_pickles(example):
     tracking = et.track(example, draws=100)
     assert pickle.loads(pickle.dumps(tracking)).table.equals(tracking.table)
+
+
+def test_a_wave_that_has_ended_is_given_no_more_cases(data):
+    kikwit = et.read(data / "outbreaks/ebola_kikwit_1995.csv", cases="onset").between(None, "1995-07-10")
+    tracking = et.track(kikwit, draws=200)
+    assert tracking["cases_peak"].low <= tracking["end"].low < tracking["end"].value < kikwit.end
+    assert "has ended short" in tracking["total_cases"].note
+
+
+def test_no_end_is_given_while_cases_grow_and_active_ones_show_no_turn(jhu):
+    tracking = et.track(jhu["North Macedonia"].between(None, "2021-03-11"), draws=200)
+    assert tracking["rt"].low > 1
+    assert "show no turn" in tracking["end"].note
+    assert "show no turn" in tracking["total_cases"].note
+
+
+def test_no_replicate_has_more_deaths_than_cases():
+    cases = wave(37, height=30, peak=30, width=9)
+    generator = np.random.default_rng(0)
+    counts = {"cases": generator.poisson(cases), "deaths": generator.poisson(0.9 * cases)}
+    ratio = et.track(outbreak_of(counts))["fatality_ratio"]
+    assert ratio.value < ratio.high == 1

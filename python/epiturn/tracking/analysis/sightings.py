@@ -114,10 +114,14 @@ def day_in_words(analysis: Analysis, position: float) -> str:
     return say(calendar.moment(position)) if calendar.dated else f"day {calendar.moment(position):.0f}"
 
 
+def cases_surely_grow(analysis: Analysis) -> bool:
+    return analysis.chance_of_growth > _SURE
+
+
 def cases_grow_since(analysis: Analysis, peak: float) -> bool:
     """Whether Rt is surely above 1 although that day is past. Rt falls to 1 only some days after cases peak."""
     last_day = analysis.series.days - 1
-    return analysis.chance_of_growth > _SURE and peak < last_day - _HALF_WEEK
+    return cases_surely_grow(analysis) and peak < last_day - _HALF_WEEK
 
 
 def _bound_by_what_was_seen(analysis: Analysis, name: str, sighting: Sighting) -> None:

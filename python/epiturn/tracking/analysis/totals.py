@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.tracking.analysis.sightings import cases_grow_since
+from epiturn.tracking.analysis.sightings import cases_grow_since, cases_surely_grow
 from epiturn.tracking.analysis.state import LEAST_EVENTS, Analysis
 from epiturn.tracking.estimates import Sheet
 from epiturn.units import WEEK
@@ -17,6 +17,8 @@ _WIDTHS_TO_END = 3
 _INCUBATION_PERIODS_TO_ALL_CLEAR = 2
 # A wave whose last week is above this share of its height has not ended, whatever the line says.
 _ENDED_SHARE_OF_HEIGHT = 0.1
+# Once a wave has ended, at most this share of the total can be still to come.
+_MOST_SHARE_AFTER_END = 0.05
 # Reported cases this many times short of herd immunity cannot explain a decline, even if many go unreported.
 _FAR_SHORT_FACTOR = 10
 # A height is believed up to this many times the highest seen, or to the lesser if its interval has no upper end.
@@ -41,6 +43,8 @@ def add_end(analysis: Analysis) -> None:
     if centre is None:
         return
     end = centre + _WIDTHS_TO_END * sheet.draws["cases_width"]
+    # A replicate's line may turn long before the peak that was seen.
+    end[1:] = np.maximum(end, sheet.draws["cases_peak"])[1:]
     sheet.draws["end"] = end
     sheet.draws["all_clear"] = end + _INCUBATION_PERIODS_TO_ALL_CLEAR * analysis.settings.incubation_days
     end_has_passed = sheet.value("end") < analysis.times[-1]
@@ -117,8 +121,11 @@ def _add_height_and_total(analysis: Analysis, measure: str) -> None:
     total = _symmetric_total(analysis.daily(measure), analysis.wave_start, reported, peak, height, width)
     sheet.draws[total_name] = total
     population = analysis.series.population
+    has_ended = peak[0] + _WIDTHS_TO_END * width[0] < analysis.times[-1]
     if sheet.value(total_name) <= reported:
         sheet.withhold("not estimable: the fall has been slower than the rise", total_name)
+    elif has_ended and sheet.value(total_name) * (1 - _MOST_SHARE_AFTER_END) > reported:
+        sheet.withhold("not estimable: the wave has ended short of the line's total", total_name)
     elif population:
         sheet.draws[total_name] = np.where(total > population, np.inf, total)
         sheet.explain_if_infinite(_PAST_THE_POPULATION, total_name)
@@ -138,6 +145,9 @@ def _centre_of_bell(analysis: Analysis, measure: str, *outputs: str) -> Floats |
         return None
     if _has_risen_again(analysis):
         sheet.withhold("not estimable: cases are rising again", *outputs)
+        return None
+    if cases_surely_grow(analysis) and analysis.uses_recoveries and "turning_point_paper" not in sheet.draws:
+        sheet.withhold("not estimable: cases are growing, and active cases show no turn", *outputs)
         return None
     return sheet.draws[line_name]
 
@@ -187,6 +197,9 @@ def _add_fatality_ratio(sheet: Sheet) -> None:
     sheet.draws["fatality_ratio"] = sheet.draws["total_deaths"] / sheet.draws["total_cases"]
     if not 0 < sheet.value("fatality_ratio") <= 1:
         sheet.withhold("not estimable: the two totals disagree", "fatality_ratio")
+    else:
+        # The two totals' replicates are drawn apart, so some pairs have more deaths than cases.
+        sheet.draws["fatality_ratio"] = np.minimum(sheet.draws["fatality_ratio"], 1)
 
 
 def _add_per_head(sheet: Sheet, population: float, reported_cases: float) -> None:
