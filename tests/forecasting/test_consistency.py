@@ -134,14 +134,31 @@ def test_rt_now_is_unbiased_and_covered_under_noise(growth):
 def test_poland_is_not_both_growing_and_past_its_peak(jhu):
     chances = et.forecast(jhu["Poland"].between(None, "2021-08-01"), draws=200).milestones["probability"]
     assert chances["growing"] > 0.9
-    assert chances["peak_passed"] < 0.1
+    assert chances["peak_passed"] <= 0.1
 
 
-def test_an_outbreak_that_is_surely_growing_has_not_peaked(example):
+def test_an_outbreak_that_is_surely_growing_has_hardly_peaked(example):
     milestones = et.forecast(example).milestones
     assert milestones.loc["growing", "probability"] > 0.99
-    assert milestones.loc["peak_passed", "probability"] < 0.01
-    assert milestones.loc[["peak_date", "active_peak_date"], "low"].min() > example.end
+    assert milestones.loc["peak_passed", "probability"] <= 0.1
+    assert milestones.loc["peak_date", "median"] > example.end
+
+
+def test_the_last_week_of_a_steep_rise_may_prove_the_highest():
+    chances = et.forecast(bell(8, "7D"), days=56, draws=300).milestones["probability"]
+    assert chances["growing"] > 0.95
+    assert 1 - chances["growing"] + 0.03 < chances["peak_passed"] <= 0.4
+
+
+def test_active_cases_do_not_peak_in_the_hump_before_the_highest():
+    cases = np.repeat([300, 1000, 700, 1100, 400, 200], [10, 25, 15, 7, 10, 20])
+    median = et.forecast(outbreak_of(cases), days=7, draws=100).milestones["median"]
+    assert (median["active_peak_date"] - median["peak_date"]).days in range(7)
+
+
+def test_somalias_active_cases_peak_after_its_new_ones(jhu):
+    median = et.forecast(jhu["Somalia"].between(None, "2020-06-30"), draws=100).milestones["median"]
+    assert median["peak_date"] <= median["active_peak_date"] <= pd.Timestamp("2020-06-30")
 
 
 def test_a_week_that_falls_after_a_steep_rise_leaves_growth_in_doubt(data):
@@ -171,7 +188,7 @@ def check_answers(forecast):
     today = forecast.outbreak.end
     assert not re.search(r"\b(nan|inf|None|NaT)\b", words(forecast))
     if chances["growing"] > 0.81 and not np.isnan(chances["peak_passed"]):
-        assert chances["growing"] + chances["peak_passed"] <= 1 + 1e-9
+        assert chances["peak_passed"] <= 0.4
     for row in milestones[["low", "median", "high"]].dropna().itertuples():
         assert row.low <= row.median <= row.high
     if median["rt_now"] is not None:
@@ -180,6 +197,8 @@ def check_answers(forecast):
     if median["peak_date"] is not None:
         assert (median["peak_date"] <= today) == (chances["peak_passed"] >= 0.5)
         assert median["peak_height"] > 0
+    if median.get("active_peak_date") is not None:
+        assert median["active_peak_date"] >= median["peak_date"]
     if "total" in median:
         assert milestones.loc["total", "low"] >= forecast.outbreak.reported["cases"].sum()
     if median.get("end_date") is not None and median["peak_date"] is not None:

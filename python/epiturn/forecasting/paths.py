@@ -82,7 +82,7 @@ class SamplePaths:
         # Growing cases do not yet make a new wave of deaths.
         rise = peaks.start_of_rise(rt) if growing is drawn else None
         first = peaks.first_day_of_wave(drawn.curve, rise)
-        answers, withheld = peaks.wave_answers(drawn, sampler, first, np.zeros(1) if rise is None else is_growing)
+        answers, withheld = peaks.wave_answers(drawn, sampler, first, None if rise is None else rt_now)
         answers |= {"rt_now": rt_now, "growing": is_growing}
         if present is None:
             withheld |= dict.fromkeys(("rt_now", "growing"), TOO_FEW)

@@ -6,7 +6,7 @@ import numpy as np
 
 from epiturn import _core
 from epiturn.arrays import Floats
-from epiturn.forecasting.curve import Curve
+from epiturn.forecasting.curve import WEEKLY_SPAN, Curve
 from epiturn.forecasting.drawing import Drawn
 from epiturn.forecasting.specification import WavePast
 from epiturn.reproduction.curve import RtCurve
@@ -24,6 +24,10 @@ _ABOUT_A_WAVE = ("peak_passed", "peak_date", "peak_height", "active_peak_date", 
 _LEAST_WAVE_DAYS = 4
 # With this chance of growth, the peak that is asked about is that of the present rise.
 _CHANCE_FOR_NEW_WAVE = 0.8
+# During such a rise, at most these shares of the paths are past their peak, unless more are shrinking. The second is
+# for reports of a week or more: the last one can be well up on the one before, and still prove the highest.
+_MOST_PASSED = 0.1
+_MOST_PASSED_IF_WEEKLY = 0.4
 
 
 def start_of_rise(rt: RtCurve) -> int | None:
@@ -44,25 +48,45 @@ def first_day_of_wave(curve: Curve, rise: int | None) -> int:
 
 
 def wave_answers(
-    drawn: Drawn, sampler: _core.Sampler, first: int, has_yet_to_turn: Floats
+    drawn: Drawn, sampler: _core.Sampler, first: int, rt_of_rise: Floats | None
 ) -> tuple[Answers, dict[str, str]]:
-    """Of the wave that began at position `first`, from which dates count; and the reasons for any that are withheld."""
+    """Of the wave that began at position `first`, from which dates count; and the reasons for any that are withheld.
+
+    `rt_of_rise` is each path's Rt now if the wave is a present rise, and otherwise None.
+    """
     curve = drawn.curve
     past = WavePast(
         level=curve.level[first - curve.end :],
         revisions=drawn.daily_revisions(),
         reports=drawn.series.counts(drawn.measure),
         first=first,
-        has_yet_to_turn=has_yet_to_turn,
+        has_yet_to_turn=np.zeros(1),
         end_level=END_THRESHOLD,
     )
     load = _load(drawn) if has_active_cases(drawn) else None
-    answers, has_wave = _core.forecast_answers(sampler, past, load, drawn.question.load.capacity)
+    capacity = drawn.question.load.capacity
+    answers, has_wave = _core.forecast_answers(sampler, past, load, capacity)
+    if rt_of_rise is not None:
+        has_yet_to_turn = _turning_too_soon(answers["peak_passed"], rt_of_rise, past.reports)
+        if has_yet_to_turn.any():
+            past = past._replace(has_yet_to_turn=has_yet_to_turn)
+            answers, has_wave = _core.forecast_answers(sampler, past, load, capacity)
     if not curve.counted:
         # A rate has no last case.
         del answers["end_date"]
     # Daily counts that are likely never to reach the level at which a wave ends have no peak and no end.
     return answers, dict.fromkeys(_ABOUT_A_WAVE, NO_WAVE) if curve.counted and not has_wave else {}
+
+
+def _turning_too_soon(has_passed: Floats, rt_now: Floats, reports: Counts) -> Floats:
+    """1 for each path that is past its peak beyond the share that a rise allows. They are those of the highest Rt."""
+    share = _MOST_PASSED_IF_WEEKLY if reports.length[-1] >= WEEKLY_SPAN else _MOST_PASSED
+    allowed = max(int(share * len(rt_now)), np.count_nonzero(rt_now <= 1))
+    (passed,) = np.nonzero(has_passed)
+    by_rising_rt = passed[np.argsort(rt_now[passed], kind="stable")]
+    too_soon = np.zeros(len(rt_now))
+    too_soon[by_rising_rt[allowed:]] = 1
+    return too_soon
 
 
 def weekly_means(drawn: Drawn) -> Floats:

@@ -80,16 +80,15 @@ def peaks_of_wave(highest_days: Floats, active: Floats | None, has_yet_to_turn: 
     peak_days = np.maximum(highest_days, earliest)
     answers = {"peak_date": peak_days, "peak_passed": (peak_days <= today).astype(float)}
     if active is not None:
-        active_days, answers["active_peak_height"] = _active_peak(active, peak_days)
-        answers["active_peak_date"] = np.maximum(active_days, earliest)
+        answers["active_peak_date"], answers["active_peak_height"] = _active_peak(active, peak_days)
     return answers
 
 
 def _active_peak(active: Floats, case_peak_days: Floats) -> tuple[Floats, Floats]:
-    """Those left from an earlier wave make no peak, so it is sought from their trough before the peak of cases."""
+    """A high before the peak of cases is left from an earlier wave or hump, so it is not this one's peak."""
     days = np.arange(active.shape[1])
-    trough = np.where(days <= case_peak_days[:, None], active, np.inf).argmin(axis=1)
-    return peak(np.where(days >= trough[:, None], active, -np.inf))
+    first = np.minimum(case_peak_days, days[-1])
+    return peak(np.where(days >= first[:, None], active, -np.inf))
 
 
 def within_reports(answers: Answers, reports: Counts) -> Answers:
@@ -97,7 +96,8 @@ def within_reports(answers: Answers, reports: Counts) -> Answers:
     spread = {"peak_date": _spread(answers["peak_date"], reports, is_centred=False)}
     if "active_peak_date" in answers:
         # Active cases turn at the edge of a report, and may really have done so on either side of it.
-        spread["active_peak_date"] = _spread(answers["active_peak_date"], reports, is_centred=True)
+        active_days = _spread(answers["active_peak_date"], reports, is_centred=True)
+        spread["active_peak_date"] = np.maximum(active_days, spread["peak_date"])
     return spread
 
 

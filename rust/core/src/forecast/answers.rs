@@ -57,14 +57,13 @@ impl Wave {
             // Weekly means cannot place a turn to the day. So a path that has yet to turn, but that gets no higher
             // than it has been, peaks tomorrow.
             let earliest = block_of(&self.has_yet_to_turn, block).map(|flag| flag * (today + 1.0));
-            let not_before_turn = |days: &Row| each!(|lane| larger(days[lane], earliest[lane]));
 
             let smooth_days = weeks.smooth_days(block, 0..days_drawn);
             let cases = self.cases.block(block, &smooth_days);
             let peak = cases.peak(&past_cases, &[0.0; BLOCK]);
             highest.extend(&peak.height[..lanes]);
             let peak = cases.censored(&peak);
-            let peak_day = not_before_turn(&peak.day);
+            let peak_day = each!(|lane| larger(peak.day[lane], earliest[lane]));
             give("peak_passed", peak_day.map(|day| f64::from(day <= today)));
             give("peak_date", peak_day);
             give("peak_height", peak.height);
@@ -73,9 +72,9 @@ impl Wave {
 
             let Some(active) = &self.active else { continue };
             let active = active.block(&smooth_days);
-            // Those left from an earlier wave make no peak, so it is sought from their trough before that of cases.
+            // A high before the peak of cases is left from an earlier wave or hump, so it is not this one's peak.
             let peak = active.censored(&active.peak(&past_active, &peak_day));
-            give("active_peak_date", not_before_turn(&peak.day));
+            give("active_peak_date", peak.day);
             give("active_peak_height", peak.height);
             give("active_highest_ahead", active.highest_of_last(self.horizon));
             if let Some(capacity) = self.capacity {
@@ -87,6 +86,11 @@ impl Wave {
         // Active cases turn at the edge of a report, and may really have done so on either side of it.
         for (name, is_centred) in [("peak_date", false), ("active_peak_date", true)] {
             answers.entry(name).and_modify(|days| self.spread_within_reports(days, is_centred));
+        }
+        if let Some(active_days) = answers.remove("active_peak_date") {
+            // Spreading must not undo the order of the two peaks.
+            let in_order = active_days.iter().zip(&answers["peak_date"]).map(|(&active, &new)| larger(active, new));
+            answers.insert("active_peak_date", in_order.collect());
         }
         Ok((answers, median(highest) >= self.end_level))
     }

@@ -6,26 +6,19 @@ use crate::widest::widest;
 
 /// What the days that all draws share contribute, worked out once for all blocks.
 pub struct Past {
-    /// For each day: the first of the lowest up to it, and the first of the highest from it on.
-    lowest_until: Vec<usize>,
+    /// For each day: the first of the highest from it on.
     highest_from: Vec<usize>,
 }
 
 impl Past {
     pub fn of(shared: &[f64]) -> Self {
-        let mut lowest_until: Vec<usize> = (0..shared.len()).collect();
-        let mut highest_from = lowest_until.clone();
-        for day in 1..shared.len() {
-            if shared[lowest_until[day - 1]] <= shared[day] {
-                lowest_until[day] = lowest_until[day - 1];
-            }
-        }
+        let mut highest_from: Vec<usize> = (0..shared.len()).collect();
         for day in (1..shared.len()).rev() {
             if shared[highest_from[day]] > shared[day - 1] {
                 highest_from[day - 1] = highest_from[day];
             }
         }
-        Self { lowest_until, highest_from }
+        Self { highest_from }
     }
 }
 
@@ -35,23 +28,18 @@ pub struct Peak {
 }
 
 impl Curves<'_> {
-    /// Each curve's highest point from its trough on, which is its lowest point up to the day `trough_by`.
-    pub fn peak(&self, past: &Past, trough_by: &Row) -> Peak {
-        let mut low = [f64::INFINITY; BLOCK];
+    /// Each curve's highest point from the day `first` on, or its last day if that comes sooner.
+    pub fn peak(&self, past: &Past, first: &Row) -> Peak {
+        let first = first.map(|day| day.min(self.last_day()));
         let mut peak = Peak { day: [0.0; BLOCK], height: [f64::NEG_INFINITY; BLOCK] };
-        if let Some(last_shared) = self.shared.len().checked_sub(1) {
-            for lane in 0..BLOCK {
-                let trough = past.lowest_until[(trough_by[lane] as usize).min(last_shared)];
-                let highest = past.highest_from[trough];
-                (low[lane], peak.day[lane], peak.height[lane]) =
-                    (self.shared[trough], highest as f64, self.shared[highest]);
+        for (lane, &day) in first.iter().enumerate() {
+            if let Some(&highest) = past.highest_from.get(day as usize) {
+                (peak.day[lane], peak.height[lane]) = (highest as f64, self.shared[highest]);
             }
         }
         widest!(for (day, row) in self.own_days() {
             for lane in 0..BLOCK {
-                let is_trough = (day <= trough_by[lane]) & (row[lane] < low[lane]);
-                let is_peak = is_trough | (row[lane] > peak.height[lane]);
-                low[lane] = if is_trough { row[lane] } else { low[lane] };
+                let is_peak = (day >= first[lane]) & (row[lane] > peak.height[lane]);
                 peak.day[lane] = if is_peak { day } else { peak.day[lane] };
                 peak.height[lane] = if is_peak { row[lane] } else { peak.height[lane] };
             }
