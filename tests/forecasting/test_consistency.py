@@ -109,7 +109,7 @@ def test_a_forecast_of_deaths_says_that_rt_is_that_of_cases():
 def test_the_change_that_is_said_is_that_of_the_median_even_far_below_the_peak(seasons):
     rates = seasons(79, regions=1)["R0"] / 100
     forecast = et.forecast(et.read(rates, cumulative=False, scale="rate"), days=28)
-    said = int(re.search(r"whose median is ([+-]\d+)%", words(forecast))[1])
+    said = int(re.search(r"whose median changes by ([+-]\d+)%", words(forecast))[1])
     assert 1 + said / 100 == approx(forecast.weekly.iloc[3].median() / rates.iloc[-1], rel=0.05)
 
 
