@@ -1,5 +1,7 @@
 """Days without a report, whether they are blank or zero."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -42,3 +44,10 @@ def test_lost_days_are_neither_zero_nor_made_up_for():
     assert dates_of(outbreak, "missing") == ["2030-01-27", "2030-01-28", "2030-02-26"]
     assert outbreak.reported["cases"].isna().sum() == 3
     assert outbreak.daily["cases"].to_numpy() == approx(SMOOTH, rel=0.1)
+
+
+@pytest.mark.parametrize("blanks", itertools.combinations(range(-7, -1), 3))
+def test_days_lost_from_the_last_week_are_not_taken_for_a_new_rhythm(blanks):
+    values = np.full(90, 1000.0)
+    values[list(blanks)] = np.nan
+    assert len(dates_of(outbreak_of(values), "missing")) == 3

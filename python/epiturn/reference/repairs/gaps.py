@@ -55,7 +55,11 @@ def _without_gaps(reports: Counts, after_gap: Flags, usual_length: Ints) -> tupl
 def _usual_length(reports: Counts) -> Ints:
     padded = np.pad(reports.length, _USUAL_SPAN_REPORTS // 2, mode="reflect")
     windows = sliding_window_view(padded, _USUAL_SPAN_REPORTS)
-    return np.asarray(np.median(windows, axis=1), dtype=np.int64)
+    usual = np.asarray(np.median(windows, axis=1), dtype=np.int64)
+    if len(reports) >= _USUAL_SPAN_REPORTS:
+        # A mirror would count the last gaps twice.
+        usual[-(_USUAL_SPAN_REPORTS // 2) :] = np.median(reports.length[-_USUAL_SPAN_REPORTS:])
+    return usual
 
 
 def _gaps_were_lost(reports: Counts, after_gap: Flags, usual_length: Ints) -> bool:

@@ -69,8 +69,10 @@ fn gaps_in(reports: &Counts) -> Vec<Gap> {
         .collect()
 }
 
-/// The reports are mirrored at both ends.
+/// The last reports share the last whole window, since a mirror would count their gaps twice. The start is mirrored.
 fn usual_length(reports: &Counts, report: usize) -> i64 {
+    let has_whole_window = reports.len() >= USUAL_SPAN_REPORTS;
+    let report = if has_whole_window { report.min(reports.len() - 1 - USUAL_SPAN_REPORTS / 2) } else { report };
     let there_and_back = (2 * (reports.len() as i64 - 1)).max(1);
     let mut lengths: [i64; USUAL_SPAN_REPORTS] = std::array::from_fn(|step| {
         let position = ((report + step) as i64 - USUAL_SPAN_REPORTS as i64 / 2).rem_euclid(there_and_back);
