@@ -46,7 +46,7 @@ def test_lost_days_are_neither_zero_nor_made_up_for():
     assert outbreak.daily["cases"].to_numpy() == approx(SMOOTH, rel=0.1)
 
 
-@pytest.mark.parametrize("blanks", itertools.combinations(range(-7, -1), 3))
+@pytest.mark.parametrize("blanks", list(itertools.combinations(range(-7, -1), 3)))
 def test_days_lost_from_the_last_week_are_not_taken_for_a_new_rhythm(blanks):
     values = np.full(90, 1000.0)
     values[list(blanks)] = np.nan
