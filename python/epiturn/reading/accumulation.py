@@ -225,7 +225,17 @@ def is_cumulative(column: Column, cases_are_cumulative: bool | None) -> tuple[bo
         return _decide_by_weaker_signs(column, cases_are_cumulative)
     if by_values:
         return True, "it almost never falls"
+    if cases_are_cumulative and _mostly_rises(values):
+        return True, "the cases are, and it mostly rises"
     return False, "it rises and falls"
+
+
+def _mostly_rises(values: Matrix) -> bool:
+    """As a running total does even if a few of its entries are wrong, and plunge."""
+    values = sample_of_series(values)
+    movements = _Movements.between(previous_report(values), values)
+    falls_rarely = movements.falls <= _SHARE_OF_FALLS_IN_NEW_COUNTS * movements.changes
+    return movements.rises >= _SUSPICIOUS_RISES and falls_rarely and not (values < 0).any()
 
 
 def _decide_by_weaker_signs(column: Column, cases_are_cumulative: bool | None) -> tuple[bool, str]:
