@@ -54,3 +54,8 @@ def test_the_commands_write_their_files_for_a_share(analysis, seasons, command, 
     (seasons(20, regions=2) / 1000).rename_axis("date").to_csv(tmp_path / "shares.csv")
     command(analysis, "shares.csv", "--region", "R1", "--scale", "share", "--draws", 50, "--out", "out")
     assert "share" in (tmp_path / "out" / "summary.txt").read_text()
+
+
+def test_shares_above_the_whole_are_refused(seasons, regions_of):
+    with pytest.raises(et.DataError, match="above 100"):
+        et.forecast(regions_of(seasons(30, regions=1), scale="share")["R0"])

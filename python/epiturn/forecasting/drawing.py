@@ -36,7 +36,7 @@ _IMMUNE_DAYS = 365
 # The weeks that the daily curve is joined to.
 _KNOWN_DAYS = 14
 # No share is larger, whether it is a percentage or a proportion.
-_LARGEST_SHARE = 100.0
+LARGEST_SHARE = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,7 +217,7 @@ class Drawn:
 
     def _limit(self) -> float:
         if not self.curve.counted:
-            return _LARGEST_SHARE if self.series.scale == "share" else math.inf
+            return LARGEST_SHARE if self.series.scale == "share" else math.inf
         if not self.series.population:
             return milestones.WORLD_POPULATION
         immune = np.nansum(self.series.whole().reported(self.measure)[-_IMMUNE_DAYS:])

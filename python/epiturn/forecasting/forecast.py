@@ -54,7 +54,7 @@ def forecast(
     ----------
     outbreak : Outbreak or mapping of str to Outbreak
         The series, as `read` gives it, or the regions, as `read_regions` does. Every forecast starts on the
-        day after the last in any region.
+        day after the last in any region. Pass the regions for each to be informed by the others.
     target : {"cases", "deaths", "active"}, default "cases"
         What to forecast. Deaths are forecast from cases too, where there are recent ones.
     days : int, default 56

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from epiturn.errors import DataError
 from epiturn.execution import require_memory
 from epiturn.forecasting.basis import LEAST_DAYS, LEAST_REPORTS, bases_of
-from epiturn.forecasting.drawing import Drawn, draw_measures
+from epiturn.forecasting.drawing import LARGEST_SHARE, Drawn, draw_measures
 from epiturn.forecasting.learned.weights import weights_in_use
 from epiturn.forecasting.paths import SamplePaths
 from epiturn.forecasting.question import MAX_DAYS, Question
@@ -137,6 +137,11 @@ def _require_forecastable(series: OutbreakView, question: Question, zeros_count:
         raise DataError(f"Too short: a forecast needs at least {LEAST_DAYS} days of {measure}; there are {days_known}.")
     if reports.value.min() < 0:
         raise DataError("Some of these levels are below zero, as logarithms can be. Give the levels themselves.")
+    if series.scale == "share" and reports.value.max() > LARGEST_SHARE:
+        raise DataError(
+            f"Some of these shares are above {LARGEST_SHARE:g}, so they are no percentages. "
+            "Read them with scale='rate' or 'level' (--scale)."
+        )
     if series.days - reports.end > MAX_DAYS:
         raise DataError(
             f"Reports of {measure} stopped on {show(series.calendar.label(reports.end - 1))}, too long ago to "
