@@ -48,6 +48,12 @@ def test_true_zeros_stay_zeros_and_runaway_projections_are_withheld():
     assert "A projection is withheld" in words(forecast)
 
 
+def test_a_projection_far_above_the_forecast_is_withheld(seasons, regions_of):
+    forecast = et.forecast(regions_of(seasons(3 * 52 + 6)), disease="influenza", draws=200)["R0"]
+    assert forecast.projections.iloc[0].notna().any()
+    assert forecast.projections.max().max() < 2.2 * forecast.bands("expected")[0.975].max()
+
+
 def test_a_catch_up_after_a_dwindling_week_is_still_one():
     cases = [3, 5, 8, 6, 9, 7, 4, 2, 1, *[0] * 12, 40, 4, 3, 5, 4]
     assert len(dates_of(outbreak_of(cases), "catch_up")) == 12

@@ -14,6 +14,7 @@ from epiturn.models.growth.setup import GrowthSetup
 from epiturn.models.peaks import unsupported_days
 from epiturn.models.rate import Rate
 from epiturn.models.setup import LOSS, Setup, best_of
+from epiturn.results.estimate import CENTRAL_95
 from epiturn.results.milestones import WORLD_POPULATION
 from epiturn.series.counts import Counts
 
@@ -25,6 +26,8 @@ _INFECTIOUS_DAYS = 8
 _LEAST_CASES = 20
 # A projection that starts this many times below the last week has not followed the data.
 _FAILED_FIT_FACTOR = 20
+# A projection may leave the forecast's 95% interval, which is what it is shown for, but not by more than this factor.
+_FORECAST_FACTOR = 2
 _SURVIVAL = survival(PAPER_ONSET, "onset")
 
 
@@ -60,9 +63,15 @@ def project_members(daily: Floats, days: int) -> Floats:
     )
 
 
-def supported(projected: Floats, daily: Floats, population: float | None) -> Floats:
-    """NaN for a failed fit, and once a projection has gone far beyond the weeks fitted, or beyond the population."""
-    is_unsupported = unsupported_days(projected, daily[-_WINDOW:].max(), daily.sum())
+def supported(projected: Floats, daily: Floats, forecast: Floats, population: float | None) -> Floats:
+    """NaN for a failed fit, and once a projection has gone far beyond the weeks fitted, the forecast or the population.
+
+    `forecast` is by day and draw.
+    """
+    highest_fitted = daily[-_WINDOW:].max()
+    highest_credible = max(np.quantile(forecast, CENTRAL_95[-1], axis=1).max(), highest_fitted)
+    is_unsupported = unsupported_days(projected, highest_fitted, daily.sum())
+    is_unsupported |= np.logical_or.accumulate(projected > _FORECAST_FACTOR * highest_credible, axis=1)
     has_failed = _FAILED_FIT_FACTOR * projected[:, :1] < daily[-7:].mean()
     kept = np.where(is_unsupported | has_failed, np.nan, projected)
     return np.where(np.cumsum(kept, axis=1) <= (population or WORLD_POPULATION), kept, np.nan)

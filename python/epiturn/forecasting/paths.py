@@ -124,7 +124,8 @@ class SamplePaths:
         level = drawn.curve.level
         if not drawn.curve.counted:
             return {}
-        projected = supported(project_members(level, drawn.days_drawn), level, self._series.population)
+        projected = project_members(level, drawn.days_drawn)
+        projected = supported(projected, level, peaks.weekly_means(drawn), self._series.population)
         curves = dict(zip(MEMBERS, projected[:, -self.question.days :], strict=True))
         if self.question.target == "active":
             known = self._cases_without_gaps()

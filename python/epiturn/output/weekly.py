@@ -7,7 +7,6 @@ import pandas as pd
 
 from epiturn.arrays import Floats
 from epiturn.forecasting.paths import SamplePaths
-from epiturn.models.peaks import SUPPORTED_FACTOR
 from epiturn.output.phrases import about
 from epiturn.output.terms import Terms
 from epiturn.results.forecast import Forecast
@@ -73,7 +72,7 @@ def withheld_projection_notes(table: pd.DataFrame) -> list[str]:
     is_missing = table.drop(columns=list(_QUANTILE_COLUMNS)).isna().to_numpy()
     if not is_missing.any():
         return []
-    too_far = f"pass {SUPPORTED_FACTOR} times the highest day of the last four weeks, or an implausible total"
+    too_far = "go far beyond the last four weeks or the forecast's interval, or reach an implausible total"
     if is_missing[0].any():
         return [f"A projection is withheld (-) if it cannot be fitted to the recent counts, or would {too_far}."]
     return [f"A projection is withheld (-) once it would {too_far}: no trend can be followed that far."]

@@ -311,7 +311,8 @@ class Forecast:
         """Beside a forecast, each model's daily counts if its present trend holds. These are not forecasts.
 
         One is NaN where it cannot be fitted to the recent counts, and from the day on which it passes 100 times the
-        most daily cases of the last four weeks, 1,000 times the total so far, or the population.
+        most daily cases of the last four weeks, twice the higher of those and the top of the forecast's 95% band,
+        1,000 times the total so far, or the population.
         """
         by_model = dict(self._view.source.projections())
         return pd.DataFrame(by_model, index=self._view.future)
