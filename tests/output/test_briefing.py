@@ -94,7 +94,7 @@ def test_the_overview_puts_the_regions_that_need_attention_first(weekly_regions)
     names = re.findall(r'href="#region-\d+">Simulated (\w+)', page)
     assert set(names[:2]) == {"North", "South"}
     assert names[-1] == "Islands"
-    assert "<h1>Influenza admissions are rising in" in page
+    assert "<h1>Influenza admissions are probably rising in" in page
 
 
 @pytest.mark.slow

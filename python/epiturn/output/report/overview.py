@@ -88,7 +88,7 @@ def summarise_regions(sections: Sequence[Mapping[str, Any]]) -> Summary:
     directions = Counter(row.direction for row in rows.values())
     trend, count = ("falling", directions[-1]) if directions[-1] > directions[1] else ("rising", directions[1])
     subject = f"{capital(terms.the_title)} {terms.are}"
-    headline = f"{subject} {trend} in {_share_of_regions(count, len(rows))}"
+    headline = f"{subject} probably {trend} in {_share_of_regions(count, len(rows))}"
     if not count:
         headline = f"{subject} not clearly rising or falling in any region"
     trends = Answer(
