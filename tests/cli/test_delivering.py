@@ -33,6 +33,7 @@ def test_each_command_prints_strict_json_and_writes_its_files(json_of, sample, t
     assert "2030" in (tmp_path / "result" / "summary.txt").read_text()
 
 
+@pytest.mark.slow
 def test_an_input_is_never_overwritten(command, sample, tmp_path):
     (tmp_path / sample).rename(tmp_path / "quantiles.csv")
     assert "is an input" in command("forecast", "quantiles.csv", "--out", ".", status=2).stderr

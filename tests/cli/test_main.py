@@ -34,6 +34,7 @@ def test_bad_input_exits_2_with_a_remedy(command, sample, several, tmp_path, arg
     assert (tmp_path / sample).read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_real_process_reads_standard_input_and_exits_with_the_status(command_in_subprocess, example):
     arguments = ["inspect", "-", "--daily", "--csv"]
     counts = example.reported.to_csv()

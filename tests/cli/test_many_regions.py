@@ -5,8 +5,10 @@ from pathlib import Path
 
 import epiturn as et
 import pandas as pd
+import pytest
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_tables_terminals_and_charts(command, several, tmp_path):
     printed = command("forecast", several, "--all-regions", "--out", "result").stdout
     assert "4 of 5 regions" in printed

@@ -118,6 +118,7 @@ def test_a_projection_gives_its_own_weeks(example_fit):
     assert quantiles(table, 1)["0.5"] == approx(week.median(), abs=1)
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_files_code_for_a_named_region(command, tmp_path):
     weeks = pd.date_range(end="2030-02-16", periods=12, freq="7D")
     places = [("06", "California"), ("39", "Ohio")]

@@ -121,6 +121,7 @@ def test_only_a_late_start_is_called_one(model, example):
 
 
 @pytest.mark.filterwarnings("ignore::epiturn.EpiturnWarning")
+@pytest.mark.slow
 def test_no_band_is_absurd_on_the_days_fitted(data):
     kikwit = et.read(data / "outbreaks/ebola_kikwit_1995.csv", cases="onset").between(None, "1995-04-17")
     bands = et.DelayModel().fit(kikwit).resample(100, threads=1).project(7).bands("expected")

@@ -62,6 +62,7 @@ def test_a_fit_follows_the_nowcast_and_its_replicates_carry_the_doubt(model, as_
     assert width(fit) > 2 * width(model.fit(complete))
 
 
+@pytest.mark.slow
 def test_replicates_over_a_nowcast_do_not_depend_on_threads(as_reported):
     fit = MODELS[1].fit(as_reported)
     assert fit.resample(50, threads=1).params.equals(fit.resample(50, threads=2).params)

@@ -193,6 +193,7 @@ def test_the_rt_plot_ends_at_the_estimate(example):
     assert curve.get_ydata()[-1] == approx(tracking["rt"].value)
 
 
+@pytest.mark.slow
 def test_the_command_takes_a_generation_time_and_writes_the_curve(command, example, tmp_path):
     example.reported.to_csv(tmp_path / "cases.csv")
     command("track", "cases.csv", "--generation-time", "3,1", "--daily", "--draws", 40, "--out", "results")
