@@ -5,6 +5,7 @@ from functools import partial
 
 import epiturn as et
 import pytest
+from epiturn.output.plots import style
 from matplotlib.figure import Figure
 
 # Matplotlib would fail on this if it took it for mathematics.
@@ -69,6 +70,22 @@ def test_every_plot_draws_on_the_axes_it_is_given(plot_of, dated, result, of):
     ax.figure.draw_without_rendering()
     assert ax.lines
     assert (ax.get_yscale() == "log") == log
+
+
+@pytest.mark.parametrize("of", ["expected", "active", "rt"])
+def test_the_whole_interval_is_shown(example, of):
+    forecast = et.forecast(example, days=84, draws=100)
+    assert forecast.plot(of, ax=Figure().add_subplot()).get_ylim()[1] >= forecast.bands(of)[0.975].iloc[1:].max()
+
+
+@pytest.mark.parametrize(("highest", "labels"), [(2000, []), (1e6, ["Log scale above 1k"])])
+def test_a_far_interval_does_not_flatten_the_rest(highest, labels):
+    ax = Figure().add_subplot()
+    style.fit_height(ax, 900, highest)
+    _, share_of_height = (ax.transScale + ax.transLimits).transform((0, 900))
+    assert share_of_height > 0.4
+    assert ax.get_ylim()[1] >= highest
+    assert ax.get_legend_handles_labels()[1] == labels
 
 
 def test_a_subclass_of_a_result_is_drawn_as_the_result_is(example):

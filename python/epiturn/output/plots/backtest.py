@@ -19,8 +19,6 @@ from epiturn.views import view_of
 _DAYS_BEFORE_FIRST_ORIGIN = 28
 # A short backtest still shows about this many fans, even if they overlap.
 _LEAST_FANS = 4
-# On a plain axis one wild forecast would flatten the reports, so it is cut at this multiple of their peak.
-_TAIL_ROOM = 1.6
 
 
 def plot_backtest(backtest: Backtest, of: str, ax: Axes | None, log: bool) -> Axes:
@@ -52,8 +50,9 @@ def _plot_past_forecasts(backtest: Backtest, ax: Axes, log: bool) -> Axes:
     for number, origin in enumerate(origins[::-step]):
         style.fan(ax, _bands_from(origin, quantiles, reported), "Forecast", in_legend=number == 0)
 
-    top = ax.get_ylim()[1] if log else _TAIL_ROOM * reported.max()
-    ax.set_ylim(0, max(top, 1) if series.scale == "count" else top)
+    highest = ax.dataLim.ymax
+    least = 1 if series.scale == "count" else np.finfo(float).eps
+    style.fit_height(ax, max(highest if log else reported.max(), least), highest)
     title = style.titled(series.region, "past forecasts")
     label = Terms.of(series, backtest.target).axis(by_week=True)
     return style.finish(ax, title, label, dated=series.calendar.dated, log=log)

@@ -25,14 +25,9 @@ _HISTORY_PER_DAY_AHEAD = 2
 # A few empty days show that the first case is the first.
 _DAYS_BEFORE_FIRST_CASE = 3
 
-# The Rt axis always has room above 1, and is cut off where only the noise of a wave's first cases reaches.
+# The Rt axis always has room above 1, and cuts off the past where only the noise of a wave's first cases reaches.
 _LOWEST_RT_TOP = 1.5
 _HIGHEST_RT_TOP = 5
-
-# On a plain axis the far tail would flatten everything else, so it is cut at this multiple of the rest.
-_TAIL_ROOM = 1.6
-# Keeps the highest point off the frame.
-_HEADROOM = 1.08
 
 
 def plot_forecast(forecast: Forecast, of: str, ax: Axes | None, log: bool) -> Axes:
@@ -95,7 +90,8 @@ class _FanChart:
         style.mark_threshold(self.ax)
         self._draw_fan(bands)
         _, top = self.ax.get_ylim()
-        self.ax.set_ylim(0, min(max(top, _LOWEST_RT_TOP), _HIGHEST_RT_TOP))
+        ahead = bands[0.975].iloc[-self.forecast.days :].max()
+        self.ax.set_ylim(0, np.fmax(np.clip(top, _LOWEST_RT_TOP, _HIGHEST_RT_TOP), ahead))
         title = style.titled(self.series.region, "Rt")
         return style.finish(self.ax, title, "Rt", dated=self.series.calendar.dated, log=self.log, counts=False)
 
@@ -162,11 +158,9 @@ class _FanChart:
 
     def _set_height(self, bands: pd.DataFrame, must_show: float) -> None:
         tail = bands[0.975].max()
-        if not self.log:
-            bulk = np.fmax(must_show, bands[0.75].max())
-            tail = np.fmin(tail, _TAIL_ROOM * bulk)
         least = 1 if self.series.scale == "count" else np.finfo(float).eps
-        self.ax.set_ylim(0, _HEADROOM * np.nanmax([must_show, tail, least]))
+        bulk = np.nanmax([must_show, tail if self.log else bands[0.75].max(), least])
+        style.fit_height(self.ax, bulk, np.fmax(tail, bulk))
 
     def _finish(self, subject: str, ylabel: str) -> Axes:
         kind = "projection (if the trend holds)" if self.is_projection else "forecast"

@@ -49,6 +49,13 @@ ALREADY_IN_LEGEND = "_again"
 # A fan's bands: the levels of their edges, their names and their opacity.
 _FAN_BANDS = ((0.25, 0.75, "50% interval", 0.35), (0.025, 0.975, "95% interval", 0.15))
 
+# Intervals may reach this multiple of all else on a plain axis, whose top is this far above the highest point.
+_TAIL_ROOM = 2.5
+_HEADROOM = 1.08
+# Beyond that, the plain part of the axis has at most so many steps, and about so many times the height of the rest.
+_PLAIN_STEPS = 6
+_PLAIN_PER_SQUEEZED = 3
+
 # Matplotlib's own font has no Chinese or Japanese, in which regions may be named.
 _WIDE_SCRIPT_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
 
@@ -118,6 +125,25 @@ def fan(ax: Axes, bands: pd.DataFrame, label: str, *, in_legend: bool = True) ->
 def coordinates(days: list[Any]) -> np.ndarray:
     """Dates or day numbers as the array that matplotlib takes."""
     return np.asarray(pd.Index(days))
+
+
+def fit_height(ax: Axes, bulk: float, highest: float) -> None:
+    """Let the y axis reach `highest`, the top of the intervals.
+
+    If that would flatten the `bulk`, the axis is plain as far as that reaches, and logarithmic above.
+    """
+    if highest <= _TAIL_ROOM * bulk:
+        ax.set_ylim(0, _HEADROOM * max(highest, bulk))
+        return
+    ticks = np.asarray(ticker.MaxNLocator(_PLAIN_STEPS, steps=[1, 2, 5]).tick_values(0, bulk))
+    plain = ticks[-1]
+    top = plain * np.ceil(highest / plain)
+    if top > plain:
+        ax.set_yscale("symlog", linthresh=plain, linscale=_PLAIN_PER_SQUEEZED * np.log10(top / plain))
+        ax.set_yticks([*ticks, top])
+        ax.yaxis.set_major_formatter(ticker.FuncFormatter(_abbreviated))
+        ax.axhline(plain, color=GREY, linewidth=0.8, label=f"Log scale above {_abbreviated(plain, None)}")
+    ax.set_ylim(0, top)
 
 
 def mark_threshold(ax: Axes) -> None:
