@@ -10,11 +10,10 @@ import numpy as np
 from epiturn.arrays import Floats
 from epiturn.briefing.standing import Standing, median_of
 from epiturn.forecasting.season import reported_weeks
-from epiturn.units import WEEK
+from epiturn.units import WEEK, WEEKS_A_YEAR
 
 # A region is judged by the highest median of the latest week and of so many ahead.
 _WEEKS_AHEAD = 2
-_WEEKS_A_YEAR = 52
 # A week is high from this share of the region's usual peak on.
 _HIGH = 0.8
 # Fewer than this in a week are never urgent. It is added to a usual peak too, so that small counts rank lower.
@@ -91,5 +90,5 @@ def _tier(standing: Standing, latest: float, is_high: bool, is_high_now: bool) -
 def _weeks_of_year(standing: Standing) -> Floats:
     """The latest first, with 0 where there is no report."""
     series = standing.series
-    ends = series.counts(standing.measure).end - 1 - WEEK * np.arange(_WEEKS_A_YEAR)
+    ends = series.counts(standing.measure).end - 1 - WEEK * np.arange(WEEKS_A_YEAR)
     return np.nan_to_num(reported_weeks(series, standing.measure, ends))

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from epiturn.arrays import Floats
+from epiturn.forecasting.curve import WEEKLY_SPAN
 from epiturn.forecasting.drawing import Drawn
 from epiturn.forecasting.paths import SamplePaths
 from epiturn.forecasting.season import reported_weeks, weeks_ending
@@ -17,6 +18,7 @@ from epiturn.forecasting.season_outlook import SeasonOutlook, season_of
 from epiturn.nowcasting.weeks import LastPeriods, last_periods
 from epiturn.results.estimate import is_missing
 from epiturn.results.forecast import Forecast
+from epiturn.series.measures import measure_of
 from epiturn.series.view import OutbreakView
 from epiturn.units import WEEK
 from epiturn.views import view_of
@@ -27,8 +29,7 @@ Rows: TypeAlias = Mapping[Any, Mapping[Any, Any]]
 _DAYS_A_YEAR = 365
 # A weekly report that came a day late is still a week's.
 _LONGEST_WEEK = WEEK + 1
-# Reports this far apart, on average over the last few, tell nothing of single days.
-_WEEKLY_SPAN = 6.5
+# The last few reports show how far apart they now come.
 _RECENT_REPORTS = 4
 # From these chances of growth on, and up to them, a series is called rising or falling.
 RISING = 0.7
@@ -60,8 +61,7 @@ class Standing:
 
     @property
     def measure(self) -> str:
-        """A forecast of active cases counts cases."""
-        return "deaths" if self.forecast.target == "deaths" else "cases"
+        return measure_of(self.forecast.target)
 
     @property
     def drawn(self) -> Drawn | None:
@@ -195,7 +195,7 @@ def is_weekly(series: OutbreakView, measure: str) -> bool:
     if measure not in series.measures:
         return False
     lengths = series.counts(measure).length[-_RECENT_REPORTS:]
-    return bool(len(lengths) and lengths.mean() >= _WEEKLY_SPAN)
+    return bool(len(lengths) and lengths.mean() >= WEEKLY_SPAN)
 
 
 def _as_reported(series: OutbreakView, measure: str) -> LastPeriods:

@@ -11,10 +11,11 @@ import pandas as pd
 
 from epiturn.arrays import Floats
 from epiturn.errors import DataError, EpiturnWarning, require_whole
-from epiturn.forecasting.periods import WEEK, Periods, day_of, iso, tidied
+from epiturn.forecasting.periods import Periods, day_of, iso, tidied
 from epiturn.results.estimate import LEVELS
 from epiturn.results.forecast import Forecast
 from epiturn.series.calendar import When
+from epiturn.units import WEEK
 from epiturn.views import view_of
 
 COLUMNS = [

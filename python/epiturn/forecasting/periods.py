@@ -13,9 +13,9 @@ from epiturn.forecasting.paths import SamplePaths
 from epiturn.results.forecast import Forecast
 from epiturn.series.calendar import Calendar, When, show
 from epiturn.series.view import OutbreakView
+from epiturn.units import WEEK
 from epiturn.views import view_of
 
-WEEK = 7
 # More than any agency publishes, so that a reported value comes back as it was.
 _SIGNIFICANT_DIGITS = 10
 _EPOCH = Calendar(0, dated=True)

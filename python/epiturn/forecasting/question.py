@@ -14,6 +14,7 @@ from epiturn.forecasting.diseases import Disease, disease_named
 from epiturn.reproduction.prior import DEFAULT_GENERATION_TIME
 from epiturn.results.milestones import Load
 from epiturn.series.calendar import When
+from epiturn.series.measures import measure_of
 
 TARGETS = ("cases", "deaths", "active")
 # A year: the furthest ahead that may be asked for, and the longest silence that a forecast may bridge.
@@ -119,8 +120,7 @@ class Question:
 
     @property
     def measure(self) -> str:
-        """The measure that the target is forecast from. Active cases come from cases."""
-        return "deaths" if self.target == "deaths" else "cases"
+        return measure_of(self.target)
 
     @property
     def measures(self) -> tuple[str, ...]:

@@ -16,8 +16,8 @@ from epiturn.results.milestones import Answers
 from epiturn.series.calendar import When, show
 from epiturn.series.measures import HELD_SCALES
 from epiturn.series.view import OutbreakView
+from epiturn.units import WEEK, WEEKS_A_YEAR
 
-_WEEKS_A_YEAR = 52
 # A season that has fewer of its weeks reported may well have peaked in the others.
 _LEAST_SHARE_REPORTED = 0.75
 TOO_FEW_REPORTS = "too many of the season's weeks have no report"
@@ -63,7 +63,7 @@ def season_answers(drawn: Drawn, season: Season) -> tuple[Answers, dict[str, str
     withheld = {}
     if np.isfinite(weeks[0]).mean() < _LEAST_SHARE_REPORTED:
         withheld = dict.fromkeys(answers, TOO_FEW_REPORTS)
-    earlier_ends = ends - 7 * _WEEKS_A_YEAR
+    earlier_ends = ends - WEEK * WEEKS_A_YEAR
     earlier = weeks_ending(drawn, earlier_ends)
     if np.isfinite(earlier[0]).mean() >= _LEAST_SHARE_REPORTED:
         answers["last_season_peak_height"] = np.nanmax(earlier, axis=1)

@@ -12,10 +12,9 @@ from epiturn.forecasting.epidemic_threshold import with_gaps_filled
 from epiturn.forecasting.season import Season, reported_weeks
 from epiturn.series.calendar import Calendar
 from epiturn.series.view import OutbreakView
-from epiturn.units import WEEK
+from epiturn.units import WEEK, WEEKS_A_YEAR
 
 _DAYS_A_YEAR = 365.25
-_WEEKS_A_YEAR = 52
 _EPOCH = dt.date(1970, 1, 1)
 # As in the moving epidemic method: older seasons were counted by other systems.
 _MOST_SEASONS = 10
@@ -82,11 +81,11 @@ def usual_season(series: OutbreakView, measure: str, is_known_seasonal: bool) ->
     """The season that is under way, or that has just ended. None if the series shows no seasons."""
     whole = series.whole()
     seasons_needed = 1 if is_known_seasonal else 2
-    if not series.calendar.dated or whole.days < seasons_needed * _WEEKS_A_YEAR * WEEK:
+    if not series.calendar.dated or whole.days < seasons_needed * WEEKS_A_YEAR * WEEK:
         return None
     last_reported = series.counts(measure).end - 1
-    years = min(-(-whole.days // (WEEK * _WEEKS_A_YEAR)), _MOST_SEASONS)
-    ends = last_reported - WEEK * np.arange(years * _WEEKS_A_YEAR)[::-1]
+    years = min(-(-whole.days // (WEEK * WEEKS_A_YEAR)), _MOST_SEASONS)
+    ends = last_reported - WEEK * np.arange(years * WEEKS_A_YEAR)[::-1]
     timing = _timing(reported_weeks(series, measure, ends), ends + series.calendar.origin)
     if abs(timing) < (_LEAST_GATHERING_IF_KNOWN if is_known_seasonal else _LEAST_GATHERING):
         return None
@@ -144,7 +143,7 @@ def _is_a_wave(weeks: Floats) -> bool:
 
 def _timing(weeks: Floats, days: Ints) -> complex:
     """The mean over years of where in the year the high weeks lie, as a point within the unit circle."""
-    by_year = weeks.reshape(-1, _WEEKS_A_YEAR)
+    by_year = weeks.reshape(-1, WEEKS_A_YEAR)
     places = np.exp(2j * np.pi * days / _DAYS_A_YEAR).reshape(by_year.shape)
     timings = []
     peaks = []

@@ -9,12 +9,13 @@ import numpy as np
 
 from epiturn.arrays import Floats
 from epiturn.errors import DataError
-from epiturn.forecasting.periods import WEEK, Periods, day_of, tidied
+from epiturn.forecasting.periods import Periods, day_of, tidied
 from epiturn.hubs import rate_change
 from epiturn.hubs.plan import Request
 from epiturn.hubs.targets import Kind
 from epiturn.hubs.tasks import NA, OutputType, Samples
 from epiturn.hubs.units import Units
+from epiturn.units import WEEK
 
 Row = dict[str, str | float]
 

@@ -8,13 +8,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from epiturn.errors import DataError
-from epiturn.forecasting.periods import WEEK, day_of, iso, weekday
+from epiturn.forecasting.periods import day_of, iso, weekday
 from epiturn.forecasting.question import MAX_DAYS
 from epiturn.hubs import rate_change
 from epiturn.hubs.targets import Kind, kind_of, series_of
 from epiturn.hubs.tasks import HORIZON_NAME, Hub, ModelTask, Round, Target, Values
 from epiturn.names import listing
 from epiturn.reading import vocabulary
+from epiturn.units import WEEK
 
 # The word for the round that is next due, by the clock.
 OPEN_ROUND = "open"

@@ -10,6 +10,7 @@ from epiturn.forecasting.paths import SamplePaths
 from epiturn.output.phrases import about
 from epiturn.output.terms import Terms
 from epiturn.results.forecast import Forecast
+from epiturn.series.measures import measure_of
 from epiturn.views import view_of
 
 # A quarter of a year, beyond which the table is too long to take in.
@@ -34,8 +35,7 @@ def weekly_table(forecast: Forecast, with_projections: bool = True) -> pd.DataFr
     values = np.quantile(shown.to_numpy(), list(_QUANTILE_COLUMNS.values()), axis=1, method="inverted_cdf")
     quantiles = pd.DataFrame(values.T, shown.index.rename("week to"), list(_QUANTILE_COLUMNS))
     if forecast.outbreak.scale != "count":
-        measure = "deaths" if forecast.target == "deaths" else "cases"
-        return quantiles.round(Terms.of(view_of(forecast.outbreak), measure).decimals)
+        return quantiles.round(Terms.of(view_of(forecast.outbreak), measure_of(forecast.target)).decimals)
     if not with_projections:
         return quantiles.round()
     projections = forecast.projections

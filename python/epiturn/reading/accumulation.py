@@ -123,6 +123,9 @@ class _Movements:
         mostly_rises = self.rises > _RISES_PER_FALL_IN_TOTALS * self.falls
         return mostly_rises and self.repeats >= max(_LEAST_REPEATS, self.falls)
 
+    def mostly_rises(self) -> bool:
+        return self.rises >= _SUSPICIOUS_RISES and self.falls <= _SHARE_OF_FALLS_IN_NEW_COUNTS * self.changes
+
     def falls_often_or_far(self) -> bool:
         if self.falls > 0 and self.falls >= self.rises:
             return True
@@ -141,8 +144,11 @@ class _Movements:
         return self.most_steps >= _SHORT_RUN_STEPS and self.falls <= _SHARE_OF_FALLS_IN_SHORT_TOTALS * self.changes
 
 
-def looks_cumulative(values: Matrix) -> bool | None:
-    """What the numbers say, over all the file's series; None where they could be either."""
+def looks_cumulative(values: Matrix, beside_totals: bool = False) -> bool | None:
+    """What the numbers say, over all the file's series; None where they could be either.
+
+    `beside_totals` says that the file's cases are running totals. Then a few plunges may be wrong entries.
+    """
     values = sample_of_series(values)
     if (values < 0).any():
         return False
@@ -152,12 +158,13 @@ def looks_cumulative(values: Matrix) -> bool | None:
     movements = _Movements.between(before, values)
     if movements.rises_or_stands_still():
         return True
+    may_be_mistyped = beside_totals and movements.mostly_rises()
     if movements.falls_often_or_far():
-        return False
+        return None if may_be_mistyped else False
     if movements.rises_for_months():
         return True
     if movements.falls_now_and_then():
-        return False
+        return None if may_be_mistyped else False
     if movements.rises_for_weeks() and _rises_like_totals(values - before):
         return True
     return None
@@ -202,7 +209,7 @@ class Column(NamedTuple):
 def is_cumulative(column: Column, cases_are_cumulative: bool | None) -> tuple[bool, str]:
     """The decision, and its reason in words that can follow "because"."""
     values, name, origin, descriptions, _ = column
-    by_values = looks_cumulative(values)
+    by_values = looks_cumulative(values, beside_totals=bool(cases_are_cumulative))
     is_column = name != origin
 
     if is_column and vocabulary.mentions(name, "cumulative"):
@@ -225,17 +232,7 @@ def is_cumulative(column: Column, cases_are_cumulative: bool | None) -> tuple[bo
         return _decide_by_weaker_signs(column, cases_are_cumulative)
     if by_values:
         return True, "it almost never falls"
-    if cases_are_cumulative and _mostly_rises(values):
-        return True, "the cases are, and it mostly rises"
     return False, "it rises and falls"
-
-
-def _mostly_rises(values: Matrix) -> bool:
-    """As a running total does even if a few of its entries are wrong, and plunge."""
-    values = sample_of_series(values)
-    movements = _Movements.between(previous_report(values), values)
-    falls_rarely = movements.falls <= _SHARE_OF_FALLS_IN_NEW_COUNTS * movements.changes
-    return movements.rises >= _SUSPICIOUS_RISES and falls_rarely and not (values < 0).any()
 
 
 def _decide_by_weaker_signs(column: Column, cases_are_cumulative: bool | None) -> tuple[bool, str]:

@@ -13,3 +13,8 @@ HELD_SCALES: tuple[Scale, ...] = ("share", "level")
 
 # The event that dates a row, where that is known to come before its report.
 DatedBy: TypeAlias = Literal["onset", "specimen"]
+
+
+def measure_of(target: str) -> str:
+    """The measure that a forecast's target comes from. Active cases come from cases."""
+    return "deaths" if target == "deaths" else "cases"

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from epiturn.briefing.standing import Standing, median_of
-from epiturn.results.forecast import Forecast
 from epiturn.units import WEEK
 from epiturn.views import view_of
 
@@ -25,14 +24,13 @@ _NAMES = {
 
 def driver_sentences(standing: Standing) -> list[str]:
     """None for a projection, nor where there are too few cases to tell a trend."""
-    forecast = standing.forecast
-    view = view_of(forecast)
+    view = view_of(standing.forecast)
     if view.drivers is None or "growing" in view.digest.withheld:
         return []
     changes = view.drivers.changes
     # The last week's value, and then the median as each driver is added.
     values = np.expm1(np.cumsum([view.drivers.start, *changes.values()]))
-    is_small = _is_small(forecast) or values.min() < _LEAST_VALUE_IN_OFFSETS
+    is_small = _is_small(standing) or values.min() < _LEAST_VALUE_IN_OFFSETS
     if is_small or _differs_from_table(standing, view.drivers.weeks, values[-1] / values[0]):
         strongest = max(changes, key=lambda name: abs(changes[name]))
         return [f"What drove the forecast most: {_NAMES[strongest]}."]
@@ -55,10 +53,9 @@ def _differs_from_table(standing: Standing, weeks: int, factor: float) -> bool:
     return bool(abs(medians[-1] - implied) > _MOST_MISMATCH * implied)
 
 
-def _is_small(forecast: Forecast) -> bool:
-    series = view_of(forecast.outbreak)
-    measure = "deaths" if forecast.target == "deaths" else "cases"
-    return series.scale == "count" and bool(series.counts(measure).daily[-WEEK:].sum() < _LEAST_WEEK_FOR_PERCENTAGES)
+def _is_small(standing: Standing) -> bool:
+    last_week = standing.series.counts(standing.measure).daily[-WEEK:].sum()
+    return standing.series.scale == "count" and bool(last_week < _LEAST_WEEK_FOR_PERCENTAGES)
 
 
 def _percent(factor: float) -> str:
