@@ -1,13 +1,15 @@
 """What must hold between a forecast's answers, and between them and what is said."""
 
 import re
-import warnings
 
 import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
+from epiturn.briefing.standing import Doubt, Standing
+from epiturn.output.documents import forecast_document
 from epiturn.output.weekly import weekly_table
+from epiturn.views import view_of
 from helpers import ROOT, dates_of, outbreak_of, wave
 from pytest import approx
 
@@ -107,6 +109,12 @@ def test_stray_cases_have_no_peak_and_no_end():
     assert forecast.milestones.loc[["peak_date", "end_date"], "median"].isna().all()
 
 
+def test_a_wave_of_few_cases_does_not_end_before_its_peak():
+    weeks = pd.Series([0, 0, 1, 0, 1, 0, 2, 1, 2, 3], pd.date_range("2030-01-05", periods=10, freq="7D"))
+    answers = view_of(et.forecast(et.read(weeks, cumulative=False), draws=200)).digest.answers
+    assert (answers["end_date"] >= answers["peak_date"]).all()
+
+
 def test_a_forecast_of_deaths_says_that_rt_is_that_of_cases():
     outbreak = outbreak_of({"cases": np.round(50 * 1.04 ** np.arange(75)), "deaths": wave(75, height=40)})
     assert "Going by its cases, the outbreak is growing" in words(et.forecast(outbreak, "deaths", 14, 200))
@@ -187,51 +195,35 @@ def test_a_rate_that_flickers_above_zero_starts_no_wave():
     assert 7 * milestones.loc["peak_height", "median"] == approx(53)
 
 
-def check_answers(forecast):
-    milestones = forecast.milestones
-    median = milestones["median"]
-    chances = milestones["probability"]
-    today = forecast.outbreak.end
-    assert not re.search(r"\b(nan|inf|None|NaT)\b", words(forecast))
-    if chances["growing"] > 0.81 and not np.isnan(chances["peak_passed"]):
-        assert chances["peak_passed"] <= 0.4
-    for row in milestones[["low", "median", "high"]].dropna().itertuples():
-        assert row.low <= row.median <= row.high
-    if median["rt_now"] is not None:
-        assert (median["rt_now"] - 1) * (chances["growing"] - 0.5) >= 0
-        assert median["rt_now"] == approx(et.rt(forecast.outbreak)[0.5].iloc[-1], rel=0.02)
-    if median["peak_date"] is not None:
-        assert (median["peak_date"] <= today) == (chances["peak_passed"] >= 0.5)
-        assert median["peak_height"] > 0
-    if median.get("active_peak_date") is not None:
-        assert median["active_peak_date"] >= median["peak_date"]
-    if "total" in median:
-        assert milestones.loc["total", "low"] >= forecast.outbreak.reported["cases"].sum()
-    if median.get("end_date") is not None and median["peak_date"] is not None:
-        assert median["end_date"] >= median["peak_date"] - pd.Timedelta(days=7)
+def test_the_json_carries_the_doubt_that_the_words_have(example, monkeypatch):
+    forecast = et.forecast(example, draws=200)
+    assert "recent past" not in " ".join(forecast_document(forecast)["notes"])
+    monkeypatch.setattr(Standing, "doubt", Doubt(weeks=4, chance=0.2))
+    notes = " ".join(forecast_document(forecast)["notes"])
+    assert "Rt describes the recent past" in notes
+    assert "no date can be relied on" in notes
+    assert "expected to peak" not in words(forecast)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("file", "options", "last_day"),
-    [
-        ("jhu", {}, "2020-04-15"),
-        ("jhu", {}, "2021-08-01"),
-        ("seasons/flu-2023/truth.csv.gz", {"cumulative": False}, "2024-03-02"),
-        ("history/rsv-rsvnet-rate.csv.gz", {"cumulative": False, "scale": "rate"}, "2022-11-05"),
-        ("history/mpox-owid-daily-cases.csv.gz", {"cumulative": False}, "2022-10-15"),
-        ("outbreaks/sars_2003_who_by_country.csv", {}, "2003-06-20"),
-    ],
-)
-def test_the_answers_for_real_regions_agree(data, jhu, file, options, last_day):
-    with warnings.catch_warnings():
-        # Some regions are too short to forecast.
-        warnings.simplefilter("ignore", et.EpiturnWarning)
-        regions = jhu if file == "jhu" else et.read_regions(data / file, **options)
-        sample = [regions[name] for name in np.random.default_rng(0).permutation(list(regions))[:12]]
-        started = [outbreak for outbreak in sample if outbreak.start < pd.Timestamp(last_day)]
-        so_far = {outbreak.region: outbreak.between(None, last_day) for outbreak in started}
-        forecasts = et.forecast(so_far, days=28, draws=101)
-    assert len(forecasts) >= 8
-    for forecast in forecasts.values():
-        check_answers(forecast)
+def test_a_week_that_goes_against_a_sure_trend_is_pointed_out(jhu):
+    forecast = et.forecast(jhu["Zambia"].between(None, "2020-05-22"), draws=200)
+    assert forecast.milestones.loc["growing", "probability"] > 0.95
+    assert re.search(r"down \d+% on the week before. The latest reports go against the longer trend", words(forecast))
+    assert "go against the longer trend" in " ".join(forecast_document(forecast)["notes"])
+
+
+def test_a_seasons_peak_is_not_expected_in_the_past(data):
+    iowa = et.read(data / "history/flu-iliplus-percent.csv.gz", "Iowa", cumulative=False, scale="share")
+    said = words(et.forecast(iowa.between(None, "2018-01-06"), draws=200))
+    assert "in the week to 30 Dec 2017" in said
+    assert "expected in the week to 30 Dec 2017" not in said
+
+
+def test_no_more_die_than_fall_ill_at_any_quantile():
+    cases = np.zeros(36)
+    cases[[0, 10, 14, 23]] = 1
+    deaths = np.zeros(36)
+    deaths[[7, 20, 30]] = 1
+    answers = view_of(et.forecast(outbreak_of({"cases": cases, "deaths": deaths}), draws=400)).digest.answers
+    assert (np.sort(answers["deaths"]) <= np.sort(answers["total"])).all()
+    assert answers["deaths"].min() == 3

@@ -67,8 +67,11 @@ def test_values_are_handed_out_by_rank(seed):
     wanted = random_specification(seed, scale="rate")._replace(now=9.0)
     sampler = _core.Sampler(wanted)
     weights = np.array([-0.3, 1.0])
-    ranks = np.argsort(np.argsort(weights @ sampler.smooth_logs()[:2]))
-    assert_array_equal(_core.forecast_ranked(sampler, weights, np.arange(wanted.draws, dtype=float)), ranks)
+    growth = weights @ sampler.smooth_logs()[:2]
+    ranks = _core.forecast_ranked(sampler, weights, np.arange(wanted.draws, dtype=float)).astype(int)
+    assert_array_equal(np.sort(ranks), np.arange(wanted.draws))
+    # Draws that tie may take their ranks in any order.
+    assert_array_equal(np.sort(growth)[ranks], growth)
 
 
 @given(SEEDS, st.sampled_from([1, 2, 7, 40, 41, 200, 1000, 1001]), st.sampled_from([0, 0.03, 0.6]))

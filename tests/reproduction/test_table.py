@@ -161,3 +161,16 @@ def test_any_series_gets_an_ordered_interval_or_none(cases, generation_time, sca
     assert np.isfinite(given_days.drop(columns="reliable")).all(axis=None)
     assert (given_days[0.025] <= given_days[0.5]).all()
     assert (given_days[0.5] <= given_days[0.975]).all()
+
+
+@pytest.mark.slow
+def test_rt_does_not_run_on_through_a_turn_that_the_nowcast_shows(data):
+    reports = pd.read_csv(data / "nowcasts/germany-o104/reports.csv.gz")
+    outbreak = et.read(reports[reports["report_date"] <= "2011-05-30"])
+    rt = et.rt(outbreak)[0.5]
+    assert rt["2011-05-18"] > 2
+    assert np.isnan(rt.iloc[-1])
+    forecast = et.forecast(outbreak, draws=200)
+    assert "reported yet" in forecast.milestones.loc["growing", "note"]
+    assert "Too few of the recent cases have been reported yet" in repr(forecast)
+    assert forecast.milestones.loc["peak_passed", "probability"] > 0.5

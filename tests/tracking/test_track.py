@@ -243,3 +243,14 @@ def test_no_replicate_has_more_deaths_than_cases():
     counts = {"cases": generator.poisson(cases), "deaths": generator.poisson(0.9 * cases)}
     ratio = et.track(outbreak_of(counts))["fatality_ratio"]
     assert ratio.value < ratio.high == 1
+
+
+def test_a_short_doubling_time_keeps_its_fraction():
+    tracking = et.track(outbreak_of(np.round(3 * 1.6 ** np.arange(16))), draws=40)
+    assert "doubling every 1.5 days" in " ".join(repr(tracking).split())
+
+
+def test_the_peak_of_falling_cases_is_not_called_out_of_sight(jhu):
+    tracking = et.track(jhu["North Macedonia"].between(None, "2020-11-30"), draws=201)
+    assert tracking["rt"].high < 1
+    assert "already falling" in tracking["cases_peak"].note

@@ -16,6 +16,7 @@ from epiturn.forecasting.paths import SamplePaths
 from epiturn.forecasting.season import reported_weeks, weeks_ending
 from epiturn.forecasting.season_outlook import SeasonOutlook, season_of
 from epiturn.nowcasting.weeks import LastPeriods, last_periods
+from epiturn.reproduction.curve import TOO_FEW_YET
 from epiturn.results.estimate import is_missing
 from epiturn.results.forecast import Forecast
 from epiturn.series.measures import measure_of
@@ -39,6 +40,8 @@ _WEEKS_COMPARED = 4
 _LEAST_DISAGREEMENT = 0.4
 # But a trend that has this chance of lasting another week is borne out, though a peak may follow.
 _BORNE_OUT = 0.6
+# A week that is up or down by this factor would be read as a turn.
+_SHARP_CHANGE = 1.5
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,11 @@ class Standing:
         return None if is_missing(chance) else float(chance)
 
     @property
+    def awaits_reports(self) -> bool:
+        """Whether the chance of growth is withheld because too much is still to be reported."""
+        return bool(self.milestones["growing"]["note"] == TOO_FEW_YET)
+
+    @property
     def direction(self) -> int:
         """1 if it is probably rising, -1 if it is probably falling, and otherwise 0."""
         if self.chance_of_growth is None:
@@ -118,6 +126,19 @@ class Standing:
         goes_on = float(np.mean(onward.mean(axis=1) >= 0))
         by_rt = max(self.chance_of_growth, 1 - self.chance_of_growth)
         return Doubt(ahead.shape[1], goes_on) if by_rt - goes_on >= _LEAST_DISAGREEMENT else None
+
+    @property
+    def breaks_trend(self) -> bool:
+        """Whether the latest week went sharply against the direction that Rt gives."""
+        change = self.weekly_change
+        if change is None or self.direction == 0 or self.follows_cases:
+            return False
+        return 1 + change < 1 / _SHARP_CHANGE if self.direction > 0 else 1 + change > _SHARP_CHANGE
+
+    @property
+    def is_peak_unclear(self) -> bool:
+        """While Rt is above 1 no past day counts as the peak, so a falling forecast would put it on tomorrow."""
+        return self.doubt is not None and self.direction > 0
 
     @cached_property
     def is_routine(self) -> bool:

@@ -18,7 +18,7 @@ from epiturn.forecasting.members import MEMBERS, project_members, supported
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.rt_paths import rt_paths, rt_today
 from epiturn.forecasting.season import Season, season_answers, threshold_answers
-from epiturn.reproduction.curve import TOO_FEW, rt_curve
+from epiturn.reproduction.curve import rt_curve
 from epiturn.reproduction.table import tabulated
 from epiturn.results.forecast import Digest
 from epiturn.results.milestones import Answers
@@ -85,17 +85,26 @@ class SamplePaths:
         answers, withheld = peaks.wave_answers(drawn, sampler, first, None if rise is None else rt_now)
         answers |= {"rt_now": rt_now, "growing": is_growing}
         if present is None:
-            withheld |= dict.fromkeys(("rt_now", "growing"), TOO_FEW)
+            withheld |= dict.fromkeys(("rt_now", "growing"), rt.reason)
         if drawn.curve.counted:
             answers["total"] = drawn.total(sampler)
             if deaths := self.measures.get("deaths"):
-                answers["deaths"] = answers["total"] if deaths is drawn else deaths.total(deaths.sampler())
+                answers["deaths"] = answers["total"] if deaths is drawn else self._total_deaths(answers["total"])
         weekly_answers, weekly_withheld = self._weekly_answers()
         for name, values in weekly_answers.items():
             answers[name] = values - first if name.endswith("_date") else values
 
         bands = Bands(self._banded(None if present is None else rt_now), self._series.days + self.question.days - first)
         return Digest(self._series.calendar.shifted(first), answers, bands, withheld | weekly_withheld)
+
+    def _total_deaths(self, total_cases: Floats) -> Floats:
+        """They are drawn apart from the cases. No quantile of theirs may pass that of the cases, unless the data do."""
+        drawn = self.measures["deaths"]
+        deaths = drawn.total(drawn.sampler())
+        if deaths.max() > total_cases.min() and self._series.total("deaths") <= self._series.total("cases"):
+            rising = np.argsort(deaths, kind="stable")
+            deaths[rising] = np.minimum(deaths[rising], np.sort(total_cases))
+        return deaths
 
     def _banded(self, rt_now: Floats | None) -> dict[str, Callable[[], Floats]]:
         """How to get each series that has bands, by day and draw."""

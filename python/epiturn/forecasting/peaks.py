@@ -10,15 +10,12 @@ from epiturn.forecasting.curve import WEEKLY_SPAN, Curve
 from epiturn.forecasting.drawing import Drawn
 from epiturn.forecasting.specification import WavePast
 from epiturn.reproduction.curve import RtCurve
-from epiturn.results.milestones import END_THRESHOLD, Answers
+from epiturn.results.milestones import ABOUT_A_WAVE, END_THRESHOLD, NO_WAVE, Answers
 from epiturn.series.counts import Counts
 from epiturn.tracking.waves import wave_starts
 from epiturn.units import WEEK
 
 _DAYS_TO_FIND_ZEROS = 13 * WEEK
-
-NO_WAVE = "the counts are too few to make a wave"
-_ABOUT_A_WAVE = ("peak_passed", "peak_date", "peak_height", "active_peak_date", "active_peak_height", "end_date")
 
 # Even a wave that has only just begun includes today and the half week before it.
 _LEAST_WAVE_DAYS = 4
@@ -71,11 +68,13 @@ def wave_answers(
         if has_yet_to_turn.any():
             past = past._replace(has_yet_to_turn=has_yet_to_turn)
             answers, has_wave = _core.forecast_answers(sampler, past, load, capacity)
+    # A path that stays low has still not ended before its peak.
+    answers["end_date"] = np.maximum(answers["end_date"], answers["peak_date"])
     if not curve.counted:
         # A rate has no last case.
         del answers["end_date"]
     # Daily counts that are likely never to reach the level at which a wave ends have no peak and no end.
-    return answers, dict.fromkeys(_ABOUT_A_WAVE, NO_WAVE) if curve.counted and not has_wave else {}
+    return answers, dict.fromkeys(ABOUT_A_WAVE, NO_WAVE) if curve.counted and not has_wave else {}
 
 
 def _turning_too_soon(has_passed: Floats, rt_now: Floats, reports: Counts) -> Floats:
@@ -114,7 +113,7 @@ def _level_in_cases(curve: Curve) -> Floats:
     A rate that was lately zero rests on few cases, and its least value above zero is about one case a week.
     """
     recent = curve.level[-_DAYS_TO_FIND_ZEROS:]
-    if curve.counted or recent.all() or not recent.any():
+    if recent.all() or not recent.any():
         return curve.level * curve.as_counts
     one_case_a_week = float(recent[recent > 0].min())
     return curve.level * min(curve.as_counts, 1 / (WEEK * one_case_a_week))

@@ -11,9 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiturn.briefing.standing import Standing
 from epiturn.forecasting.past_scores import Backtest
 from epiturn.models.resample import Resample
 from epiturn.nowcasting.result import Nowcast
+from epiturn.output.sentences.milestones import UNCLEAR_PEAK
+from epiturn.output.sentences.trend import break_sentences, doubt_sentences
 from epiturn.results.estimate import is_missing
 from epiturn.results.forecast import Forecast
 from epiturn.series.outbreak import Outbreak
@@ -92,13 +95,19 @@ def forecast_document(forecast: Forecast) -> dict[str, Any]:
         "days": forecast.days,
         "draws": forecast.draws,
         "seed": forecast.seed,
-        "notes": forecast.notes,
+        "notes": [*forecast.notes, *_cautions(Standing(forecast))],
         "milestones": forecast.milestones.to_dict("index"),
         "quantiles": forecast.bands(),
         "projections": forecast.projections,
         "drivers": view_of(forecast).drivers,
         "season": None if season is None else season.to_dict("index"),
     }
+
+
+def _cautions(standing: Standing) -> list[str]:
+    """What the sentences say against taking Rt or the peak at its word."""
+    on_peak = [UNCLEAR_PEAK] if standing.is_peak_unclear else []
+    return [*doubt_sentences(standing, "Rt"), *break_sentences(standing), *on_peak]
 
 
 def tracking_document(tracking: Tracking) -> dict[str, Any]:

@@ -29,8 +29,6 @@ def about(number: float) -> str:
 
 def about_total(number: float, so_far: float) -> str:
     """As `about`, but with as many more figures as keep a total from falling below the total `so_far`."""
-    if number < _LEAST_WHOLE_COUNT:
-        return about(number)
     for figures in range(_FIGURES, len(f"{number:.0f}")):
         rounded = float(f"{number:.{figures}g}")
         if rounded >= so_far:

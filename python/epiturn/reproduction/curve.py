@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -19,6 +19,7 @@ GENERATION_UNCERTAINTY = 0.1
 # Even measles is under this. More means that the cases came from others than those reported.
 HIGHEST_RT = 20
 TOO_FEW = "too few recent cases to tell"
+TOO_FEW_YET = "too few of the recent cases have been reported yet to tell"
 
 # With a larger standard deviation of log Rt, the 95% interval spans more than a factor of ten.
 _MOST_LOG_SD = 0.6
@@ -46,12 +47,15 @@ class RtCurve:
     generation_uncertainty
         The standard deviation of the log of the mean generation time. Log Rt is nearly proportional to that
         mean, so this widens Rt's interval, but never moves a draw across 1.
+    reason
+        Why the last day's is withheld, if it is.
     """
 
     first: int
     log_median: Floats
     log_sd: Floats
     generation_uncertainty: float
+    reason: str
 
     @property
     def known(self) -> Flags:
@@ -90,7 +94,7 @@ class RtCurve:
     def estimate_now(self) -> Estimate:
         """Rt on the last day."""
         if not self.known[-1]:
-            return Estimate(note=f"not estimable: {TOO_FEW}")
+            return Estimate(note=f"not estimable: {self.reason}")
         median, low, high = (float(self.quantile(level)[-1]) for level in CENTRAL_95)
         return Estimate(median, low, high)
 
@@ -135,20 +139,38 @@ def rt_curve(
     series = completion.series
     days = series.days if last_days is None else min(last_days, series.days)
     stop = series.earlier_days + series.days
-    recent = completion.recent.get(measure)
-    log_median, log_sd = _core.smooth_log_rt(
+    smooth = partial(
+        _core.smooth_log_rt,
         series.whole().counts(measure),
         series.scale == "count",
         generation_weights(generation_time),
         (stop - days, stop),
-        None if recent is None else (recent.days + series.earlier_days, recent.completeness, recent.paths.T),
     )
+    log_median, log_sd = smooth(None)
+    reason = TOO_FEW
+    if recent := completion.recent.get(measure):
+        by_medians = log_median
+        log_median, log_sd = smooth((recent.days + series.earlier_days, recent.completeness, recent.paths.T))
+        log_median, log_sd = _reconciled(log_median, log_sd, by_medians)
+        if not np.isnan(by_medians[-1]):
+            reason = TOO_FEW_YET
     is_unsupported = (log_sd > _MOST_LOG_SD) | (log_median > np.log(HIGHEST_RT))
     log_median[is_unsupported] = np.nan
     log_sd[is_unsupported] = np.nan
     weight = _weight_of_data(log_median, log_sd)
     log_median = (weight * log_median).round(_DECIMALS)
-    return RtCurve(series.days - days, log_median, np.sqrt(weight) * log_sd, generation_uncertainty)
+    return RtCurve(series.days - days, log_median, np.sqrt(weight) * log_sd, generation_uncertainty, reason)
+
+
+def _reconciled(log_rt: Floats, log_sd: Floats, by_medians: Floats) -> tuple[Floats, Floats]:
+    """Log Rt and its error, where the nowcast's medians, taken as final, would give another.
+
+    Rows with a wide nowcast have little weight, so the curve runs on through them at its earlier Rt even if they
+    show a turn. Either may be right. So any gap beyond the curve's own error is split, and counts as uncertainty.
+    """
+    gap = np.nan_to_num(by_medians - log_rt)
+    half_of_excess = (gap - np.clip(gap, -log_sd, log_sd)) / 2
+    return log_rt + half_of_excess, np.hypot(log_sd, half_of_excess)
 
 
 def _weight_of_data(log_rt: Floats, log_sd: Floats) -> Floats:

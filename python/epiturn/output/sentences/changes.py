@@ -58,7 +58,7 @@ def _figures(standing: Standing, terms: Terms) -> dict[str, str]:
     if stage is None or standing.season is None:
         date = standing.milestones["peak_date"]["median"]
         figures["Peak"] = "None in sight" if is_missing(date) else capital(day(date))
-        if standing.doubt is not None and standing.direction > 0:
+        if standing.is_peak_unclear:
             figures["Peak"] = "Unclear"
         return figures
     name = standing.season.name

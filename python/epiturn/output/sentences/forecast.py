@@ -72,7 +72,7 @@ def summarise(standing: Standing) -> Summary:
 
 def _headline(standing: Standing, terms: Terms) -> str:
     growing = growing_terms(standing, terms)
-    trend = f"{capital(growing.the_title)} {with_verb(standing, growing.are, trend_words(standing.chance_of_growth))}"
+    trend = f"{capital(growing.the_title)} {with_verb(standing, growing.are, trend_words(standing))}"
     clause = _weightiest_clause(standing)
     if clause is None:
         return trend

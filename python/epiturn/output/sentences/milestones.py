@@ -7,13 +7,12 @@ from functools import partial
 from typing import Any
 
 from epiturn.briefing.standing import Standing, median_of
-from epiturn.forecasting.peaks import NO_WAVE
 from epiturn.output.phrases import about, about_total, capital, chance, day, of_draws, of_row
 from epiturn.output.sentences.answers import Answer
 from epiturn.output.terms import Terms
 from epiturn.output.weekly import shown_weeks
 from epiturn.results.estimate import is_missing
-from epiturn.results.milestones import DEFAULT_STAY, NO_PEAK, Load
+from epiturn.results.milestones import DEFAULT_STAY, NO_PEAK, NO_WAVE, Load
 from epiturn.series.view import OutbreakView
 from epiturn.units import WEEK
 from epiturn.views import view_of
@@ -23,6 +22,8 @@ _UPPER_TAIL = 0.025
 # After a year, nobody needs telling that an epidemic will not end within weeks, unless it may.
 _DAYS_OF_A_YOUNG_OUTBREAK = 365
 _NOTABLE_CHANCE_OF_END = 0.05
+
+UNCLEAR_PEAK = "Rt puts the peak ahead, but the forecast sees no clear rise, so no date can be relied on."
 
 
 def load_assumption(load: Load, terms: Terms) -> str:
@@ -78,10 +79,8 @@ class MilestoneWords:
             return Answer(
                 "Peak", "No wave", f"There are too few {terms.noun} to make a wave, so there is no peak or end to give."
             )
-        # While Rt is above 1 no past day counts as the peak, so a falling forecast would put it on tomorrow.
-        if self.standing.doubt is not None and self.standing.direction > 0:
-            words = "Rt puts the peak ahead, but the forecast sees no clear rise, so no date can be relied on."
-            return Answer("Peak", "Unclear", words)
+        if self.standing.is_peak_unclear:
+            return Answer("Peak", "Unclear", UNCLEAR_PEAK)
         wave = "this wave of deaths" if self.standing.follows_cases else "this wave"
         probability = self.milestones["peak_passed"]["probability"]
         passed = f"The chance that the peak of {wave} has passed is {chance(probability)}."
@@ -103,7 +102,7 @@ class MilestoneWords:
         is_between_seasons = self.standing.season is not None and self.standing.season.is_over
         date: Any = self.milestones.get("active_peak_date", {}).get("median")
         is_history = (self.is_over or is_between_seasons) and not is_missing(date) and date <= self.today
-        if not self.standing.concerns_load or self.has_no_wave or is_history:
+        if not self.standing.concerns_load or self.has_no_wave or is_history or self.standing.is_peak_unclear:
             return []
         return [self._peak("active_peak", self.terms.load_name(self.load), "are", about, unit="")]
 
@@ -205,7 +204,8 @@ class MilestoneWords:
         if f"{name}_date" in self.withheld:
             return f"The peak of {subject} is withheld: {self.withheld[f'{name}_date']}."
         date = self.milestones[f"{name}_date"]
-        may_be_later = f"The chance that it comes after {self.horizon} is {chance(date['beyond_horizon'])}."
+        beyond = chance(date["beyond_horizon"])
+        may_be_later = f"The chance that it comes after {self.horizon} is {beyond}."
         if is_missing(date["median"]):
             return f"The peak of {subject} is not in sight. {may_be_later}"
         is_past = date["median"] <= self.today
@@ -217,9 +217,11 @@ class MilestoneWords:
         on = "around" if self.terms.is_weekly else "on"
         height = _height(self.milestones[f"{name}_height"], phrase, is_past)
         words = f"{capital(subject)} {verb} {on} {self._when(date)}, at {height}{unit}."
-        if date["beyond_horizon"] >= _UPPER_TAIL:
-            words += f" {may_be_later}"
-        return words
+        if date["beyond_horizon"] < _UPPER_TAIL:
+            return words
+        if is_past:
+            return f"{words} The chance of a higher peak after {self.horizon} is {beyond}."
+        return f"{words} {may_be_later}"
 
     def _when(self, date: Mapping[Any, Any]) -> str:
         return of_row(date, day, open_end=f"after {self.horizon}")

@@ -83,11 +83,14 @@ class SeasonWords:
         unit = f"{terms.denominator}{terms.a_week}"
         if not has_peaked(self.standing):
             height = of_row(self.answers["season_peak_height"], terms.about)
-            text = f"The season's peak is expected in the week to {of_row(date, day)}, at {height}{unit}."
+            is_past = date["median"] <= self.standing.series.end
+            verb = "may have been" if is_past else "is expected"
+            text = f"The season's peak {verb} in the week to {of_row(date, day)}, at {height}{unit}."
             passed = self.answers["season_peak_passed"]["probability"]
             if passed >= _NEGLIGIBLE:
                 text += f" The chance that the peak has passed is {chance(passed)}."
-            return Answer("Expected peak", day(date["median"]), f"{text} {self._against_last_peak()}".strip())
+            topic = "Likeliest peak" if is_past else "Expected peak"
+            return Answer(topic, day(date["median"]), f"{text} {self._against_last_peak()}".strip())
 
         week = int(np.nanargmax(self.season.so_far))
         when = day(self.season.calendar.label(self.season.ends[week]))
@@ -142,7 +145,8 @@ class SeasonWords:
     def _when_next(self) -> str:
         start = self.answers["season_start_date"]
         if is_missing(start["median"]):
-            return f"The chance that it starts at all is {chance(1 - start['beyond_horizon'])}."
+            starts = chance(1 - start["beyond_horizon"])
+            return f"The chance that it starts at all is {starts}: that takes two weeks in a row above it."
         return f"It is as likely as not to start by the week to {day(start['median'])}."
 
     def _comparison(self) -> str:

@@ -16,6 +16,8 @@ from epiturn.views import view_of
 
 # Growth that takes a year to double is as good as none, and its doubling time is mostly noise.
 _LONGEST_DOUBLING_DAYS = 365
+# A shorter doubling time would be far off if it were rounded to whole days.
+_LEAST_WHOLE_DAYS = 3
 # A direction is called probable from this chance on.
 _PROBABLE = 0.85
 # Below this, an unclear growth rate is noise, however large it looks.
@@ -81,7 +83,7 @@ def _growth(tracking: Tracking) -> str:
     words = f"Active cases are growing{again} by {rate.value:.1%} a day"
     doubling_days = tracking["doubling_time"].value
     if doubling_days is not None and doubling_days < _LONGEST_DOUBLING_DAYS:
-        words += f", doubling every {doubling_days:.0f} days"
+        words += f", doubling every {doubling_days:.{1 if doubling_days < _LEAST_WHOLE_DAYS else 0}f} days"
     return f"{words}."
 
 

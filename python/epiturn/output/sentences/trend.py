@@ -22,20 +22,20 @@ _LEAST_COUNT_FOR_PERCENTAGE = 20
 _LEAST_RISE_AS_MULTIPLE = 2
 
 
-def trend_words(chance_of_growth: float | None) -> str:
+def trend_words(standing: Standing) -> str:
     """What follows "admissions are"."""
-    if chance_of_growth is None:
-        return "too low to show a trend"
-    return next(words for limit, _, words in _TRENDS if chance_of_growth < limit)
+    if standing.chance_of_growth is None:
+        return "too incomplete to show a trend" if standing.awaits_reports else "too low to show a trend"
+    return next(words for limit, _, words in _TRENDS if standing.chance_of_growth < limit)
 
 
 def trend_answer(standing: Standing, terms: Terms) -> Answer:
     growth = _growth(standing, terms)
     latest = standing.latest
     if latest is None:
-        return Answer("Trend", capital(trend_words(standing.chance_of_growth)), growth)
+        return Answer("Trend", capital(trend_words(standing)), growth)
     topic = f"{capital(latest.name)} to {day(latest.end)}"
-    sentences = [growth, *_doubt(standing), _latest_week(standing, terms)]
+    sentences = [growth, *doubt_sentences(standing), _latest_week(standing, terms), *break_sentences(standing)]
     return Answer(topic, latest_figure(standing, terms), " ".join(sentences))
 
 
@@ -79,8 +79,10 @@ def _growth(standing: Standing, terms: Terms) -> str:
     probability = standing.chance_of_growth
     growing = growing_terms(standing, terms)
     if standing.is_routine:
-        trend = f"{capital(growing.the)} {with_verb(standing, growing.are, trend_words(probability))}"
+        trend = f"{capital(growing.the)} {with_verb(standing, growing.are, trend_words(standing))}"
         return f"{trend}." if probability is None else f"{trend}: the chance of growth is {chance(probability)}."
+    if standing.awaits_reports:
+        return f"Too few of the recent {growing.noun} have been reported yet to tell whether the outbreak is growing."
     if probability is None:
         return f"There are too few recent {growing.noun} to tell whether the outbreak is growing."
     trend = next(words for limit, words, _ in _TRENDS if probability < limit)
@@ -90,7 +92,7 @@ def _growth(standing: Standing, terms: Terms) -> str:
     return f"{subject} {trend}: the chance of growth is {chance(probability)}, and Rt is {rt}."
 
 
-def _doubt(standing: Standing) -> list[str]:
+def doubt_sentences(standing: Standing, subject: str = "That") -> list[str]:
     """Rt is measured on the past and the forecast allows for a turn, so a reader must hear when the two part."""
     doubt = standing.doubt
     if doubt is None:
@@ -98,9 +100,16 @@ def _doubt(standing: Standing) -> list[str]:
     weeks = "the next week is" if doubt.weeks == 1 else f"the next {doubt.weeks} weeks are on average"
     side = "high" if standing.direction > 0 else "low"
     return [
-        "That describes the recent past. Looking ahead, the forecast's chance "
+        f"{subject} describes the recent past. Looking ahead, the forecast's chance "
         f"that {weeks} at least as {side} as the latest is {chance(doubt.chance)}."
     ]
+
+
+def break_sentences(standing: Standing) -> list[str]:
+    """Rt takes one stray week for noise, which a reader who sees that week must be told."""
+    if not standing.breaks_trend:
+        return []
+    return ["The latest reports go against the longer trend that the chance of growth follows: noise, or a turn."]
 
 
 def _latest_week(standing: Standing, terms: Terms) -> str:

@@ -13,6 +13,7 @@ import numpy as np
 from epiturn.arrays import Floats
 from epiturn.results.estimate import say
 from epiturn.tracking.analysis.state import Analysis
+from epiturn.tracking.lines import ALREADY_FALLING, NO_TURN
 from epiturn.tracking.waves import centred_mean
 from epiturn.units import WEEK
 
@@ -100,6 +101,8 @@ def check_peak(analysis: Analysis, name: str, curve: str, *, or_as_seen: bool = 
             return
         line_says = f"the line gives {day_in_words(analysis, sheet.value(name))}"
         sheet.withhold(f"not estimable: {line_says}, but {objection}", name)
+    elif sheet.reasons.get(name) == NO_TURN and _is_clearly_falling(analysis, curve, sighting):
+        sheet.withhold(ALREADY_FALLING, name)
 
     if or_as_seen and sighting.has_peaked:
         near_top = sighting.days[sighting.levels >= _NEAR_TOP * sighting.top]
@@ -148,14 +151,17 @@ def _sighting(analysis: Analysis, curve: str) -> Sighting | None:
     return Sighting(known[in_window].astype(float), levels[in_window], 1 if curve == "active" else WEEK)
 
 
+def _is_clearly_falling(analysis: Analysis, curve: str, sighting: Sighting) -> bool:
+    surely_shrinks = curve == "cases" and analysis.chance_of_growth < 1 - _SURE
+    return surely_shrinks or (sighting.has_fallen and not sighting.is_rising)
+
+
 def _objection(analysis: Analysis, curve: str, sighting: Sighting, peak: float) -> str | None:
     """What the curve shows that rules out a peak on that day; None if nothing does."""
     leeway = max(_HALF_WEEK, analysis.report_days)
     if peak > sighting.today + leeway:
-        surely_shrinks = curve == "cases" and analysis.chance_of_growth < 1 - _SURE
         # Active cases are smooth, so that one week shows their direction.
-        is_falling = not sighting.is_rising and (sighting.has_fallen or curve == "active")
-        if surely_shrinks or is_falling:
+        if _is_clearly_falling(analysis, curve, sighting) or (curve == "active" and not sighting.is_rising):
             return "the curve is already falling"
         return None
 
