@@ -1,9 +1,15 @@
 """A projection's answers do not contradict each other, and those that the data cannot support are withheld."""
 
+import re
+
 import epiturn as et
 import numpy as np
+import pandas as pd
 import pytest
 from epiturn.models import projection
+from epiturn.models.read_off import Batch, blur_peak_dates, read_off
+from epiturn.models.withholding import BestFit, reasons_withheld
+from epiturn.views import view_of
 from helpers import outbreak_of, wave
 
 
@@ -90,7 +96,6 @@ def test_a_rounded_total_is_not_below_todays():
 @pytest.mark.parametrize("draws", [1001, 1999, 2500])
 def test_no_batch_holds_under_a_thousand_replicates(example_fit, monkeypatch, draws):
     sizes = []
-    read_off = projection.read_off
 
     def counting(batch, *arguments, **keywords):
         sizes.append(len(batch.runaway))
@@ -118,6 +123,51 @@ def test_data_that_fall_from_their_first_day_get_no_false_peak(model):
 def test_only_a_late_start_is_called_one(model, example):
     assert not any("mid-epidemic" in note for note in model.fit(example).notes)
     assert any("mid-epidemic" in note for note in model.fit(outbreak_of(wave(80)[35:])).notes)
+
+
+def weeks_of(counts):
+    return et.read(pd.Series(counts, pd.date_range("2030-01-05", periods=len(counts), freq="7D")), cumulative=False)
+
+
+@pytest.mark.filterwarnings("ignore:.*did not converge")
+@pytest.mark.parametrize("model", [et.GrowthModel(infectious_days=8, knots=[]), et.DelayModel(knots=[])])
+def test_stray_cases_have_no_wave_and_no_trend(model):
+    result = model.fit(weeks_of([1, 0, 2, 1, 0, 0, 1, 0, 1, 0, 0, 0, 1, 0])).resample(40).project(30)
+    table = result.milestones
+    assert table.loc[["peak_date", "peak_height", "end_date", "rt_now"], "median"].isna().all()
+    assert "too few" in table.loc["growing", "note"]
+    assert re.search(r"will total \d+[ .]\D", text_of(result))
+
+
+def test_a_curve_that_is_nowhere_near_the_counts_is_refused():
+    with pytest.raises(et.DataError, match="cannot follow these counts"):
+        et.DelayModel().fit(weeks_of([0, 1, 0, 2, 0, 0, 0, 36, 0, 0, 0, 0]))
+
+
+def test_a_replicate_that_is_far_off_the_data_has_no_peak_height():
+    cases = np.outer([1, 1e7], 10 * np.exp(-(((np.arange(60) - 20) / 9) ** 2)))
+    batch = Batch(slice(2), {"expected": cases, "active": cases, "rt": 0 * cases}, np.zeros((2, 20), bool))
+    series = view_of(outbreak_of(cases[0, :40]))
+    answers = read_off(batch, series, None, None, follows_trend=True)
+    assert answers["peak_height"].tolist() == [cases[0].max(), np.inf]
+    reasons = reasons_withheld(answers, batch.runaway, series, np.full(2, np.nan), BestFit())
+    assert "too few to fix the curve's height" in reasons["peak_date"]
+
+
+def test_a_peak_that_is_spread_over_its_week_stays_before_the_end():
+    answers = {name: np.full(50, 30.0) for name in ("peak_date", "active_peak_date")}
+    answers |= {name: np.full(50, 31.0) for name in ("end_date", "duration")}
+    blur_peak_dates(answers, view_of(weeks_of([3] * 10)), np.full(50, np.nan), last_day=100)
+    assert answers["peak_date"].max() == 33
+    assert (answers["end_date"] > answers["peak_date"]).all()
+
+
+@pytest.mark.slow
+def test_a_peak_that_a_note_calls_withheld_is_withheld(jhu):
+    fit = et.GrowthModel().fit(jhu["Malaysia"].between("2020-03-11", "2020-04-14"))
+    result = fit.resample(41, threads=1).project(60)
+    assert "peak is withheld" in " ".join(result.notes)
+    assert result.milestones.loc["peak_date", "median"] is None
 
 
 @pytest.mark.filterwarnings("ignore::epiturn.EpiturnWarning")

@@ -13,9 +13,9 @@ import pandas as pd
 from epiturn.arrays import Floats
 from epiturn.errors import DataError
 from epiturn.models.curves import Curves
-from epiturn.models.late_start import late_start_notes
+from epiturn.models.late_start import is_at_the_drop, late_start_notes
 from epiturn.models.misfit import latest_misfit
-from epiturn.models.peaks import highest_turn
+from epiturn.models.peaks import highest_turn, is_within_reach
 from epiturn.models.projection import Projector
 from epiturn.models.scenario import Scenarios, place
 from epiturn.models.setup import CONVERGED, LOSS, Setup, best_of
@@ -79,7 +79,8 @@ class FitView:
     ) -> FitView:
         """Refuses a fit that failed, and remarks on one that is doubtful."""
         best = best_of(variants)
-        if not np.isfinite(best[LOSS]):
+        # With an extreme rate, rounding can leave a small loss for a curve that is nowhere near the counts.
+        if not np.isfinite(best[LOSS]) or not is_within_reach(setup.fitted(best), setup.observed.max()).all():
             raise DataError(
                 f"The {setup.name} model cannot follow these counts. Fit one wave at a time (between, or --from)."
             )
@@ -127,11 +128,18 @@ class FitView:
     @cached_property
     def start_notes(self) -> tuple[str, ...]:
         """What is doubtful because the data begin in mid-epidemic."""
-        (first_cases_leave,) = self.setup.first_cases_leave(self.setup.curve_parameters(self.best[np.newaxis]))
-        if np.isnan(first_cases_leave):
-            return ()
-        (peak_day,) = self._projector(None).peak_days()
-        return tuple(late_start_notes(self.series, peak_day, first_cases_leave))
+        return tuple(late_start_notes(self.series, self.peaks_at_the_drop, self._first_cases_leave.item()))
+
+    @cached_property
+    def peaks_at_the_drop(self) -> bool:
+        """Whether the trend peaks only because the model's first cases all leave at once."""
+        if np.isnan(self._first_cases_leave.item()):
+            return False
+        return bool(is_at_the_drop(self._projector(None).peak_days(), self._first_cases_leave).item())
+
+    @property
+    def _first_cases_leave(self) -> Floats:
+        return self.setup.first_cases_leave(self.setup.curve_parameters(self.best[np.newaxis]))
 
     def _earlier_peak(self) -> list[str]:
         """A sentence on the peak of an earlier wave within the fitted days, if there is one."""

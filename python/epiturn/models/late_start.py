@@ -32,13 +32,12 @@ def is_at_the_drop(peak_day: Floats, first_cases_leave: Floats) -> Flags:
     return np.asarray(np.abs(peak_day + 1 - first_cases_leave) < 1)
 
 
-def late_start_notes(series: OutbreakView, peak_day: float, first_cases_leave: float) -> list[str]:
+def late_start_notes(series: OutbreakView, has_false_peak: bool, first_cases_leave: float) -> list[str]:
     """What the drop does to a fit, if anything. `first_cases_leave` is NaN for a model without one."""
-    has_false_peak = is_at_the_drop(np.array(peak_day), np.array(first_cases_leave))
     remedy = "Start the fit where the wave began, or use the convolution model, which can start in mid-epidemic."
     if np.isfinite(first_cases_leave) and begins_mid_epidemic(series):
         date = show(series.calendar.label(int(first_cases_leave)))
-        effect = "so its peak is withheld, and its Rt is rough" if has_false_peak else "whatever the reports did"
+        effect = "so that peak is withheld, and its Rt is rough" if has_false_peak else "whatever the reports did"
         return [
             f"The data begin in mid-epidemic, but this model's first cases all leave at once. That bends its curve "
             f"down on {date}, {effect}. {remedy}"

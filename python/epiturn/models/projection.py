@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from epiturn.models.read_off import Batch, blur_peak_dates, read_off
 from epiturn.models.scenario import Scenarios, Step, holds, place
 from epiturn.models.setup import Setup
 from epiturn.models.simulation import require_days
-from epiturn.models.withholding import reasons_withheld
+from epiturn.models.withholding import BestFit, reasons_withheld
 from epiturn.results import milestones
 from epiturn.results.estimate import LEVELS, sorted_quantiles
 from epiturn.results.forecast import Digest
@@ -54,8 +54,8 @@ class Projector:
         The scenario.
     dispersion
         The noise with which counts are drawn around the expected cases. Without it, none are drawn.
-    no_peak
-        Why the peak and the totals are withheld, if they are.
+    best_fit
+        What it rules out for all the replicates.
     """
 
     series: OutbreakView
@@ -68,7 +68,7 @@ class Projector:
     dispersion: Dispersion | None = None
     seed: int = 0
     threads: int | None = 1
-    no_peak: str | None = None
+    best_fit: BestFit = field(default_factory=BestFit)
 
     @classmethod
     def of(
@@ -222,7 +222,7 @@ class Projector:
 
     def _withheld(self, answers: Answers, runaway: Flags) -> dict[str, str]:
         first_cases_leave = self.setup.first_cases_leave(self.parameters)
-        return reasons_withheld(answers, runaway, self.series, first_cases_leave, has_no_peak=self.no_peak is not None)
+        return reasons_withheld(answers, runaway, self.series, first_cases_leave, self.best_fit)
 
     def _quantiles(self, batch: Batch, name: str) -> Floats:
         """Of one series, by day and level."""

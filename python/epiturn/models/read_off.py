@@ -8,7 +8,7 @@ import numpy as np
 
 from epiturn.arrays import Flags, Floats
 from epiturn.models.late_start import is_at_the_drop
-from epiturn.models.peaks import Wave, is_rising
+from epiturn.models.peaks import Wave, is_rising, is_within_reach
 from epiturn.models.withholding import OF_THE_ACTIVE_PEAK, OF_THE_PEAK, OF_THE_WHOLE_RUN
 from epiturn.results import milestones
 from epiturn.results.milestones import Answers
@@ -62,6 +62,10 @@ def read_off(
     wave_runs_away = today + 1 + milestones.first_day(batch.unsupported) <= wave.last
     _set_infinite(answers, (*OF_THE_PEAK, *OF_THE_ACTIVE_PEAK), wave_runs_away)
     _set_infinite(answers, OF_THE_WHOLE_RUN, batch.runaway)
+    # A replicate of very few cases can be far off even on the days that were fitted.
+    is_near = is_within_reach(cases[:, : series.days], series.counts("cases").daily.max())
+    is_far_off = np.asarray(~is_near.all(axis=1))
+    _set_infinite(answers, ("peak_height", "active_peak_height", "curve_total"), is_far_off)
     # A curve that is highest today, and still growing, is at its peak and not past it.
     last_day_passed = np.where(growing, today - 1, today)
     answers["peak_passed"] = (answers["peak_date"] <= last_day_passed).astype(float)
@@ -87,6 +91,8 @@ def blur_peak_dates(answers: Answers, series: OutbreakView, first_cases_leave: F
         earliest = np.where(is_past, 0, today + 1)
         latest = np.where(is_past, today, last_day)
         answers[name] = np.where(np.isfinite(days), np.clip(days + shifts, earliest, latest), days)
+    for name in ("end_date", "duration"):
+        answers[name] = np.maximum(answers[name], answers["peak_date"] + 1)
 
 
 def _set_infinite(answers: Answers, names: tuple[str, ...], paths: Flags) -> None:

@@ -16,6 +16,7 @@ from epiturn.models.noise import Dispersion
 from epiturn.models.projection import Projector
 from epiturn.models.scenario import Scenarios
 from epiturn.models.setup import CONVERGED, LOSS
+from epiturn.models.withholding import BestFit
 from epiturn.results.forecast import Forecast, ForecastView
 from epiturn.results.milestones import Load
 from epiturn.views import view_of
@@ -269,7 +270,7 @@ class Resample:
 
         notes = list(self.notes)
         if not projector.steps:
-            projector = dataclasses.replace(projector, no_peak=fit.no_peak)
+            projector = dataclasses.replace(projector, best_fit=BestFit(fit.no_peak is not None, fit.peaks_at_the_drop))
         else:
             # A scenario may well bring the peak that the fitted trend lacks.
             notes = [note for note in notes if note not in fit.trend_notes]
