@@ -9,7 +9,7 @@ import argparse
 import warnings
 from pathlib import Path
 
-from learning.checks import diseases, hub_seasons, models, reporting
+from learning.checks import diseases, hub_seasons, models, peak_passed, reporting
 
 _CHECKS = {
     "strata": hub_seasons.strata,
@@ -19,6 +19,7 @@ _CHECKS = {
     "south": diseases.half_a_year_on,
     "irregular": reporting.irregular,
     "late": reporting.late_reports,
+    "peak": peak_passed.brier_scores,
     "models": models.projections_as_inputs,
 }
 
