@@ -1,11 +1,10 @@
-"""What must hold between the answers of `track`, `waves`, `rt` and `cori_rt`, whatever the data."""
+"""What must hold between the answers of `track`, `waves` and `rt`, whatever the data."""
 
 import re
 
-import numpy as np
-from pandas import Timedelta
+from epiturn.units import WEEK
+from epiturn.views import view_of
 
-WEEK = Timedelta(days=7)
 PEAKS = ("turning_point", "cases_peak", "removed_peak", "deaths_peak", "gaussian_peak")
 
 
@@ -13,12 +12,14 @@ def in_tracking(tracking):
     """The names of the rules that it breaks."""
     table = tracking.table
     value = table["value"].dropna().to_dict()
-    outbreak = tracking.outbreak
     text = " ".join(repr(tracking).split())
     rules = {
         "a withheld answer has a reason": table.loc[table["value"].isna(), "note"].all(),
         "an interval holds its estimate": all(_holds(tracking[name]) for name in value),
         "no number is missing from a sentence": not re.search(r"\b(nan|inf|None|NaT)\b", text),
+        "the peak of falling cases is not out of sight": not (
+            tracking["cases_peak"].note == "no turning point in sight" and "New cases are falling" in text
+        ),
         "active cases peak after new cases": _in_order(value, "cases_peak", "turning_point"),
         "the end follows the peak": _in_order(value, "cases_peak", "end", "all_clear"),
         "no more die than fall ill": _in_order(value, "total_deaths", "total_cases"),
@@ -29,8 +30,8 @@ def in_tracking(tracking):
     if "cases_peak" in value:
         rules |= _of_the_peak_of_cases(tracking, value, text)
     if "turning_point" in value and "growth_rate" in value:
-        is_past = value["turning_point"] < outbreak.end - 2 * WEEK
-        is_ahead = value["turning_point"] > outbreak.end + 2 * WEEK
+        is_past = _days_ahead(tracking, "turning_point") < -2 * WEEK
+        is_ahead = _days_ahead(tracking, "turning_point") > 2 * WEEK
         rules["active cases do not grow after their peak"] = not (is_past and "Active cases are growing by" in text)
         rules["active cases do not fall before their peak"] = not (is_ahead and "Active cases are falling" in text)
     return [rule for rule, holds in rules.items() if not holds]
@@ -54,26 +55,27 @@ def in_waves(waves):
     return [rule for rule, holds in rules.items() if not holds]
 
 
-def between(tracking, rt):
-    tracked = np.nan if tracking["rt"].value is None else tracking["rt"].value
-    return [] if np.isclose(tracked, rt[0.5].iloc[-1], equal_nan=True) else ["there is one Rt"]
-
-
 def _of_the_peak_of_cases(tracking, value, text):
     outbreak = tracking.outbreak
     peak = value["cases_peak"]
-    is_past = peak < outbreak.end - 2 * WEEK
+    is_past = _days_ahead(tracking, "cases_peak") < -2 * WEEK
+    is_ahead = _days_ahead(tracking, "cases_peak") > 2 * WEEK
     weekly_means = outbreak.daily["cases"].rolling(7, center=True).mean().loc[tracking.start :].dropna()
     highest = weekly_means.max()
     rules = {
         "cases do not grow after their peak": not (is_past and "New cases are growing:" in text),
-        "cases do not fall before their peak": not (peak > outbreak.end + 2 * WEEK and "New cases are falling" in text),
+        "cases do not fall before their peak": not (is_ahead and "New cases are falling" in text),
         "a wave that grows again has no end": not ("end" in value and "New cases are growing again" in text),
         "the height is within reach": not value.get("cases_peak_height", 0) > 200 * highest,
     }
     if is_past and peak >= weekly_means.index[0] and highest > 20:
         rules["a past peak is near the top"] = weekly_means.asof(peak) > highest / 2
     return rules
+
+
+def _days_ahead(tracking, name):
+    days = tracking[name].value - tracking.outbreak.end
+    return days.days if view_of(tracking.outbreak).calendar.dated else days
 
 
 def _holds(estimate):
