@@ -22,7 +22,7 @@ SHARES = {
     "measles": 0.02,
     "pneumococcal": 0.01,
     "mpox": 0.02,
-    "simulated": 0.05,
+    "simulated": 0.07,
     "outbreak": 0.12,
 }
 # Cases a week.

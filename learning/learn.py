@@ -18,8 +18,9 @@ from epiturn.forecasting.learned.weights import Weights
 
 from learning import emphasis, errors
 from learning.errors import Errors
-from learning.examples import Examples, gather
+from learning.examples import Examples
 from learning.fitting import Hider, Settings, fit_network
+from learning.gathering import gather
 from learning.sources import LAST_DAY, day_number
 
 MEMBERS = 5

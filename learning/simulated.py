@@ -1,9 +1,10 @@
-"""Simulated epidemics, of the kinds that the data lack: short outbreaks, and endemic waves in linked regions."""
+"""Simulated epidemics, of the kinds that the data lack: short outbreaks, endemic waves and punctual seasons."""
 
 from __future__ import annotations
 
 import numpy as np
 from epiturn.arrays import Floats
+from epiturn.forecasting.learned.seasons import DAYS_A_YEAR
 from scipy.signal import lfilter
 from scipy.special import expit
 
@@ -13,11 +14,12 @@ _OUTBREAK_DAYS = 300
 # The cases a day with which an outbreak starts.
 _FIRST_LEVEL = 0.5
 _WAVE_WEEKS = 220
+_SEASON_YEARS = 7
 # The day of the year of each wave's peak, its standard deviation, and the wave's width, all in days.
 _COVID_WAVES = ((0, 18, 35), (225, 30, 40))
 
 
-def _log_uniform(low: float, high: float, generator: np.random.Generator) -> float:
+def log_uniform(low: float, high: float, generator: np.random.Generator) -> float:
     return float(np.exp(generator.uniform(np.log(low), np.log(high))))
 
 
@@ -38,11 +40,11 @@ def _one_outbreak(rise: float, fall: float, height: float, generator: np.random.
     growth += _wandering(days.shape, generator.uniform(5, 20), generator) * rise * generator.uniform(0.1, 0.35)
     expected = _FIRST_LEVEL * np.exp(np.minimum(np.cumsum(growth * (days > 0)), 13)) * (days > 0)
     if generator.random() < 0.3:
-        smoulder = np.exp(_wandering(days.shape, 50, generator)) * _log_uniform(0.005, 0.2, generator)
+        smoulder = np.exp(_wandering(days.shape, 50, generator)) * log_uniform(0.005, 0.2, generator)
         expected += np.maximum.accumulate(expected) * smoulder * turned
     # Clusters, and bursts of finding cases, come and go within days.
     expected *= np.exp(_wandering(days.shape, generator.uniform(2, 8), generator) * generator.uniform(0, 0.6))
-    shape = _log_uniform(1.5, 60, generator)
+    shape = log_uniform(1.5, 60, generator)
     counts = generator.poisson(expected * generator.gamma(shape, 1 / shape, len(days))).astype(float)
     # Nobody forecasts an outbreak long after its last case.
     last_case = np.flatnonzero(np.append(1, counts[1:]))[-1]
@@ -52,11 +54,11 @@ def _one_outbreak(rise: float, fall: float, height: float, generator: np.random.
 
 def outbreak(generator: np.random.Generator) -> Daily:
     """A new disease in a few districts. Most outbreaks stay small, which a pandemic's data do not show."""
-    generation_time = _log_uniform(2.5, 18, generator)
+    generation_time = log_uniform(2.5, 18, generator)
     rise = np.log(generator.uniform(1.25, 3.5)) / generation_time
-    fall = rise * _log_uniform(0.4, 2, generator)
+    fall = rise * log_uniform(0.4, 2, generator)
     # The smaller of two draws, since small outbreaks are the commoner even on the log scale.
-    height = min(_log_uniform(1.5, 600, generator), _log_uniform(1.5, 600, generator))
+    height = min(log_uniform(1.5, 600, generator), log_uniform(1.5, 600, generator))
     regions = {}
     for district in range(generator.integers(3, 10)):
         own_rise, own_fall, own_height = np.array([rise, fall, height]) * generator.lognormal(0, [0.2, 0.2, 0.5])
@@ -74,13 +76,13 @@ def _cycles(shape: tuple[int, ...], period: float, damping: float, generator: np
     return waves / waves.std()
 
 
-def _in_regions(shared: Floats, generator: np.random.Generator) -> Floats:
+def _in_regions(shared: Floats, generator: np.random.Generator, unlikeness: float = 1.0) -> Floats:
     """Weekly counts in the regions of one country, each of which meets a shared log curve early or late."""
-    shape = (int(generator.integers(8, 50)), _WAVE_WEEKS)
-    weeks = np.arange(_WAVE_WEEKS)
-    delays = _wandering(shape, 40, generator) * generator.uniform(0.5, 2.5)
+    shape = (int(generator.integers(8, 50)), len(shared))
+    weeks = np.arange(len(shared))
+    delays = _wandering(shape, 40, generator) * generator.uniform(0.5, 2.5) * unlikeness
     logs = np.interp(weeks + delays, weeks, shared) * generator.lognormal(0, 0.15, (shape[0], 1))
-    logs += _cycles(shape, 30, 0.85, generator) * shared.std() * generator.uniform(0.15, 0.5)
+    logs += _cycles(shape, 30, 0.85, generator) * shared.std() * generator.uniform(0.15, 0.5) * unlikeness
     noise = generator.standard_normal(shape) * generator.lognormal(np.log(0.07), 0.6, (shape[0], 1))
     # Holidays and changes in reporting move all regions at once, and pass.
     noise += _wandering(weeks.shape, 1, generator) * generator.uniform(0.02, 0.09)
@@ -92,8 +94,28 @@ def linked_waves(generator: np.random.Generator) -> Weekly:
     """An endemic disease whose waves keep no calendar."""
     shared = _cycles((_WAVE_WEEKS,), generator.uniform(20, 45), generator.uniform(0.88, 0.96), generator)
     shared += _wandering((_WAVE_WEEKS,), 60, generator) * generator.uniform(0.2, 0.7)
-    counts = _in_regions(shared * _log_uniform(0.3, 1.0, generator), generator)
+    counts = _in_regions(shared * log_uniform(0.3, 1.0, generator), generator)
     return Weekly("simulated-waves", "simulated", True, counts, int(generator.integers(365)))
+
+
+def punctual_seasons(generator: np.random.Generator) -> Weekly:
+    """A disease whose seasons are more alike than those of any in the data, from a little more to all but the same."""
+    unlikeness = log_uniform(0.05, 0.7, generator)
+    days = 7 * np.arange(52 * _SEASON_YEARS)
+    usual_day = generator.uniform(0, DAYS_A_YEAR)
+    usual_height = log_uniform(2, 150, generator)
+    before = generator.uniform(20, 55)
+    after = before * generator.uniform(0.9, 1.5)
+    # From a bell at 2 towards exponential flanks.
+    bluntness = generator.uniform(1.3, 2)
+    waves = np.ones(len(days))
+    for year in range(-1, _SEASON_YEARS + 1):
+        peak = DAYS_A_YEAR * year + generator.normal(usual_day, 25 * unlikeness)
+        apart = np.abs(days - peak) / np.where(days < peak, before, after)
+        waves += usual_height * generator.lognormal(0, 0.5 * unlikeness) * np.exp(-(apart**bluntness) / bluntness)
+    shared = np.log(waves)
+    counts = _in_regions(shared - shared.mean(), generator, unlikeness)
+    return Weekly("simulated-seasons", "simulated", True, counts, 0)
 
 
 def endemic_covid(generator: np.random.Generator) -> Weekly:
@@ -106,11 +128,11 @@ def endemic_covid(generator: np.random.Generator) -> Weekly:
     waves = np.ones(_WAVE_WEEKS)
     for year in range(-1, 6):
         for usual_day, lateness, width in _COVID_WAVES:
-            peak = 365.25 * year + generator.normal(usual_day, lateness)
+            peak = DAYS_A_YEAR * year + generator.normal(usual_day, lateness)
             before, after = width * generator.lognormal(0, 0.25, 2)
             apart = (days - peak) / np.where(days < peak, before, 1.2 * after)
             # Tails longer than a bell's, since a wave rises and falls about exponentially.
-            waves += _log_uniform(1, 6, generator) / np.cosh(np.clip(1.2 * apart, -30, 30))
+            waves += log_uniform(1, 6, generator) / np.cosh(np.clip(1.2 * apart, -30, 30))
     shared = np.log(waves) + _cycles((_WAVE_WEEKS,), 30, 0.88, generator) * generator.uniform(0.05, 0.25)
     shared += _wandering((_WAVE_WEEKS,), 80, generator) * 0.2
     return Weekly("simulated-endemic-covid", "covid", True, _in_regions(shared - shared.mean(), generator), first_day)

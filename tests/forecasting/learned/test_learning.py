@@ -8,7 +8,8 @@ from epiturn.forecasting.learned.weights import weights_in_use
 from helpers import unavailable
 
 from learning import simulated
-from learning.examples import Examples, daily_examples, weekly_examples
+from learning.examples import Examples
+from learning.gathering import daily_examples, weekly_examples
 
 CUT = 120
 

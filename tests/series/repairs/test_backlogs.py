@@ -2,6 +2,7 @@
 
 import epiturn as et
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import dates_of, outbreak_of, wave
 from pytest import approx
@@ -54,3 +55,12 @@ def test_the_total_after_a_restart_is_the_one_published(start):
     totals = np.cumsum(SMOOTH)
     totals[60:] -= totals[59]
     assert outbreak_of(totals, cumulative=True).between(start).reported["cases"].sum() == totals[-1]
+
+
+@pytest.mark.parametrize(
+    ("last_weeks", "set_aside"), [([400], False), ([1000], False), ([5000], True), ([1000, 100], True)]
+)
+def test_a_last_week_that_jumps_is_kept_unless_it_is_beyond_any_outbreak_or_falls_back(last_weeks, set_aside):
+    values = [100] * 30 + last_weeks
+    weekly = et.read(pd.Series(values, pd.date_range("2030-01-05", periods=len(values), freq="7D")), cumulative=False)
+    assert dates_of(weekly, "dump") == (["2030-08-03"] if set_aside else [])

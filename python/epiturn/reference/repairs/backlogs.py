@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from epiturn.arrays import Flags, Floats
 from epiturn.series.counts import Counts
 from epiturn.series.repairs.recoveries import highest_within
+from epiturn.units import WEEK
 
 # With fewer reports than this, nothing shows what an ordinary one is.
 _LEAST_REPORTS = 8
@@ -32,6 +33,8 @@ _LARGEST_CLUSTER = 200
 _LEAST_LEVEL_NEAR_END = 3
 # So may one that covers this many days, in which an outbreak can triple.
 _LONG_SPAN_DAYS = 14
+# A last report of a week may be a real jump up to this many times its neighbours. The forecast weighs such doubts.
+_TIMES_NEIGHBOURS_IN_A_WEEK = 12
 # Recent growth is the ratio of the means of two successive groups of this many reports.
 _GROWTH_REPORTS = 4
 # It raises the bar by no more than this factor, so that a backlog can be found in a fast rise too.
@@ -101,7 +104,9 @@ def _is_backlog_near_end(per_day: Floats, report: int, length: int, level: float
         return False
     earlier = per_day[:report]
     later = per_day[report + 1 :]
-    bar = _TIMES_NEIGHBOURS * _recent_growth(earlier) * earlier[-_NEIGHBOURS:].max()
+    is_last_week = not len(later) and length >= WEEK
+    times = _TIMES_NEIGHBOURS_IN_A_WEEK if is_last_week else _TIMES_NEIGHBOURS
+    bar = times * _recent_growth(earlier) * earlier[-_NEIGHBOURS:].max()
     has_fallen_back = (later < _FALLEN_BACK_SHARE * per_day[report]).all()
     return bool(per_day[report] > bar and has_fallen_back)
 

@@ -1,7 +1,7 @@
 //! Reports that are not counts of their own days: backlogs, and breaks in the total.
 
 use crate::series::counts::Counts;
-use crate::series::{last, mean, median};
+use crate::series::{WEEK, last, mean, median};
 
 /// With fewer reports than this, nothing shows what an ordinary one is.
 const LEAST_REPORTS: usize = 8;
@@ -24,6 +24,8 @@ const LARGEST_CLUSTER: f64 = 200.0;
 const LEAST_LEVEL_NEAR_END: f64 = 3.0;
 /// So may one that covers this many days, in which an outbreak can triple.
 const LONG_SPAN_DAYS: f64 = 14.0;
+/// A last report of a week may be a real jump up to this many times its neighbours. The forecast weighs such doubts.
+const TIMES_NEIGHBOURS_IN_A_WEEK: f64 = 12.0;
 /// Recent growth is the ratio of the means of two successive groups of this many reports.
 const GROWTH_REPORTS: usize = 4;
 /// It raises the bar by no more than this factor, so that a backlog can be found in a fast rise too.
@@ -84,7 +86,9 @@ fn is_backlog(per_day: &[f64], report: usize, length: f64) -> bool {
     }
     let highest = last(earlier, NEIGHBOURS).iter().copied().fold(0.0, f64::max);
     let has_fallen_back = later.iter().all(|&count| count < FALLEN_BACK_SHARE * own);
-    own > TIMES_NEIGHBOURS * recent_growth(earlier) * highest && has_fallen_back
+    let is_last_week = later.is_empty() && length >= WEEK as f64;
+    let times = if is_last_week { TIMES_NEIGHBOURS_IN_A_WEEK } else { TIMES_NEIGHBOURS };
+    own > times * recent_growth(earlier) * highest && has_fallen_back
 }
 
 /// The factor by which the last few reports exceed the few before them; 1 if they do not.
