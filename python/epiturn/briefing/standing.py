@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from epiturn.arrays import Floats
+from epiturn.caching import cached_property
 from epiturn.forecasting.curve import WEEKLY_SPAN
 from epiturn.forecasting.drawing import Drawn
 from epiturn.forecasting.paths import SamplePaths

@@ -7,12 +7,12 @@ import math
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from epiturn import _core
 from epiturn.arrays import Floats, Ints
+from epiturn.caching import cached_property
 from epiturn.forecasting.basis import Basis
 from epiturn.forecasting.curve import Curve
 from epiturn.forecasting.learned import dependence

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from epiturn.arrays import Floats
+from epiturn.caching import cached_property
 from epiturn.distributions import Delay, generation_weights
 from epiturn.errors import DataError, require_choice, require_number, require_seed, require_whole
 from epiturn.forecasting.diseases import Disease, disease_named

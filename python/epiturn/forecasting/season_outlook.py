@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from epiturn.arrays import Floats, Ints
+from epiturn.caching import cached_property
 from epiturn.forecasting.drawing import Drawn
 from epiturn.forecasting.epidemic_threshold import epidemic_threshold
 from epiturn.forecasting.season import TOO_FEW_REPORTS, Season, peak_and_total, week_end_of, weeks_ending

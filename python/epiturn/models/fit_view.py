@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from epiturn.arrays import Floats
+from epiturn.caching import cached_property
 from epiturn.errors import DataError
 from epiturn.models.curves import Curves
 from epiturn.models.late_start import is_at_the_drop, late_start_notes

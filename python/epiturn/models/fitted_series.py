@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from epiturn.arrays import Floats, Ints
+from epiturn.caching import cached_property
 from epiturn.models.setup import Setup
 from epiturn.series.counts import Counts
 from epiturn.units import WEEK

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import hashlib
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from epiturn import _core
 from epiturn.arrays import Floats, Ints
+from epiturn.caching import cached_property
 from epiturn.execution import core_errors, require_memory
 from epiturn.series.view import OutbreakView
 

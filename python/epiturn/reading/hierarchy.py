@@ -6,11 +6,11 @@ import itertools
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from epiturn.caching import cached_property
 from epiturn.errors import DataError
 from epiturn.names import fold, listing, suggestions
 from epiturn.reading import vocabulary

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
-from functools import cached_property
 
+from epiturn.caching import cached_property
 from epiturn.errors import DataError
 from epiturn.names import listing
 from epiturn.reading.dataset import Dataset

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
 
 import numpy as np
 
 from epiturn.arrays import Floats
+from epiturn.caching import cached_property
 from epiturn.names import fold, listing
 from epiturn.reading import ages, vocabulary
 from epiturn.reading.accumulation import sum_of_rows

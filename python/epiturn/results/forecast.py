@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Literal, Protocol
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 
 from epiturn import display
 from epiturn.arrays import Floats
+from epiturn.caching import cached_property
 from epiturn.errors import require_choice
 from epiturn.results.estimate import LEVELS
 from epiturn.results.milestones import Answers, Load, tabulate

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from epiturn import _core
 from epiturn.arrays import Flags, Floats
+from epiturn.caching import cached_property
 from epiturn.distributions import Delay, shares_staying
 from epiturn.errors import JUST_ABOVE_ZERO, require_number
 from epiturn.results.table import Row, table_of

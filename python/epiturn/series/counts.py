@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from epiturn.arrays import Flags, Floats, Ints
+from epiturn.caching import cached_property
 
 # Unobserved days are filled from a mean of this many observed days, so that one odd day does not set a whole gap.
 _FILL_MEAN_DAYS = 3

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from epiturn.arrays import Floats
+from epiturn.caching import cached_property
 from epiturn.series import repairs
 from epiturn.series.counts import Counts
 from epiturn.series.measures import Scale

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from epiturn.arrays import Flags, Floats
+from epiturn.caching import cached_property
 from epiturn.forecasting.learned.panel import Panel, capped, mean_where
 from epiturn.forecasting.learned.recent import Named, growth_inputs, roughness, trend_guides
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from epiturn.arrays import Flags, Floats, Ints
+from epiturn.caching import cached_property
 
 WEEKS_AHEAD = 52
 YEARS_BACK = 5

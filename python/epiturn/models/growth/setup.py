@@ -12,13 +12,13 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from epiturn import _core
 from epiturn.arrays import Floats
+from epiturn.caching import cached_property
 from epiturn.execution import Recipe
 from epiturn.models.growth.covariates import no_covariates, positive_direction
 from epiturn.models.growth.eta import Eta

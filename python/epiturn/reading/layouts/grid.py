@@ -7,13 +7,13 @@ can, and avoids sorting or hashing the rows.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from epiturn.arrays import Floats
+from epiturn.caching import cached_property
 from epiturn.reading import vocabulary
 from epiturn.reading.accumulation import Matrix
 from epiturn.reading.layouts.releases import Releases

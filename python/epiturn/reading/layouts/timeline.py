@@ -5,12 +5,12 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from epiturn.arrays import Flags, Floats
+from epiturn.caching import cached_property
 from epiturn.dates import recognise
 from epiturn.errors import DataError
 from epiturn.names import listing
