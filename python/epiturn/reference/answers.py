@@ -13,6 +13,7 @@ from epiturn.series.counts import Counts
 from epiturn.tracking.waves import centred_mean
 
 _HALF_WEEK = 3
+_DRAWS_FOR_USUAL_WEEK = 128
 
 
 def answers(past: WavePast, curves: Floats, active: Floats | None, horizon: int, capacity: float | None) -> Answers:
@@ -49,7 +50,7 @@ def _without_daily_noise(known: Floats, expected: Floats, load: Load) -> Floats:
     """
     weights = load.weights()[: len(known)]
     recent = known[-(len(weights) + 7) :]
-    joined = np.concatenate([recent, np.median(expected[:, :7], axis=0)])
+    joined = np.concatenate([recent, np.median(expected[:_DRAWS_FOR_USUAL_WEEK, :7], axis=0)])
     smooth = centred_mean(centred_mean(joined))[len(recent) - len(weights) : len(recent)]
     active_if_smooth = smooth @ weights[::-1]
     if active_if_smooth <= 0:

@@ -40,6 +40,9 @@ impl Ordered {
         // For rounding, and the draw beyond a quantile that it is interpolated to.
         const SPARE_DRAWS: usize = 3;
         let mut ordinals: Vec<i64> = draws.iter().map(|&draw| ordinal(draw)).collect();
+        if ordinals.iter().all(|&ordinal| ordinal == ordinals[0]) {
+            return Self(ordinals);
+        }
         let tail = (share * draws.len() as f64) as usize + SPARE_DRAWS;
         let (lower, _, upper) = ordinals.select_nth_unstable((draws.len() - 1) / 2);
         if tail < lower.len() {

@@ -26,7 +26,8 @@ pub fn run<R>(loops: impl FnOnce() -> R) -> R {
     WIDEST.run(Loops(loops))
 }
 
-/// Only what is inlined into the block is compiled for that instruction set.
+/// Only what is inlined into the block is compiled for that instruction set. Running values should be declared inside
+/// it: one from outside might overlap what is read, for all that the compiler knows, and stays out of the registers.
 macro_rules! widest {
     ($body:expr) => {
         $crate::widest::run(

@@ -14,10 +14,14 @@ use crate::series::{WEEK, curve::WEEKLY_SPAN, median};
 /// By name, a value for each draw.
 pub type Answers = BTreeMap<&'static str, Vec<f64>>;
 
+/// The usual week only steadies the smoothing of the last days known, for which so many draws are enough.
+const DRAWS_FOR_USUAL_WEEK: usize = 128;
+
 /// The median of the smooth curve on each of the first seven of so many days drawn.
 pub fn usual_week(weeks: &Weeks, days_drawn: usize, control: &Control) -> Result<Vec<f64>> {
     let days = days_drawn.min(WEEK);
-    let curves = gather(days, weeks.draws, |block| control.check().map(|()| weeks.smooth_days(block, 0..days)))?;
+    let draws = weeks.draws.min(DRAWS_FOR_USUAL_WEEK);
+    let curves = gather(days, draws, |block| control.check().map(|()| weeks.smooth_days(block, 0..days)))?;
     Ok((0..days).map(|day| median(curves.row(day).iter().copied())).collect())
 }
 
@@ -100,9 +104,13 @@ impl Wave {
         let reports = &self.reports;
         let (first, end) = (self.first as i64, reports.end() as i64);
         let mut turn = 0;
+        let mut report = 0;
         for day in days.iter_mut().filter(|day| **day < (end - first) as f64) {
             let position = first + *day as i64;
-            let report = reports.stop.partition_point(|&stop| stop <= position);
+            // Most draws peak in the same report as the one before.
+            if !(reports.start[report]..reports.stop[report]).contains(&position) {
+                report = reports.stop.partition_point(|&stop| stop <= position);
+            }
             let length = reports.length(report);
             if position < reports.start[report] || (length as f64) < WEEKLY_SPAN {
                 continue;
@@ -118,12 +126,13 @@ impl Wave {
 
 /// `rising` holds a value for each draw. The draw with the lowest of `keys` gets its first, and so on.
 pub fn in_order_of(keys: &[f64], rising: &[f64]) -> Result<Vec<f64>> {
-    require(keys.len() == rising.len() && keys.len() <= u32::MAX as usize, "each draw needs a value")?;
-    // A key's leading half orders it well enough, which leaves the other half of one integer for its draw.
-    let entry = |(draw, &key): (usize, &f64)| crate::summary::ordinal(key) >> u32::BITS << u32::BITS | draw as i64;
+    // A key's last bits hardly bear on its order, so they make room for the number of its draw.
+    const DRAW_BITS: i64 = (1 << 20) - 1;
+    require(keys.len() == rising.len() && keys.len() <= DRAW_BITS as usize, "each draw needs a value")?;
+    let entry = |(draw, &key): (usize, &f64)| crate::summary::ordinal(key) & !DRAW_BITS | draw as i64;
     let mut order: Vec<i64> = keys.iter().enumerate().map(entry).collect();
     order.sort_unstable();
     let mut values = vec![0.0; keys.len()];
-    order.iter().zip(rising).for_each(|(&entry, &value)| values[entry as u32 as usize] = value);
+    order.iter().zip(rising).for_each(|(&entry, &value)| values[(entry & DRAW_BITS) as usize] = value);
     Ok(values)
 }

@@ -2,6 +2,7 @@
 
 use crate::error::{Result, require, table};
 use crate::schedule::Matrix;
+use crate::widest::widest;
 
 pub const BLOCK: usize = 32;
 /// One value for each draw of a block.
@@ -53,6 +54,22 @@ pub fn weighted_sum<'a>(start: f64, weights: &[f64], rows: impl IntoIterator<Ite
         }
     }
     sum
+}
+
+/// For each row, the sum of it and those before it, up to `width` in all. A run of zeros gives exactly 0.
+pub fn moving_sums(rows: &[Row], width: usize) -> Vec<Row> {
+    widest!({
+        let mut sums = Vec::with_capacity(rows.len());
+        let mut total = [0.0; BLOCK];
+        for row in rows {
+            total = each!(|lane| total[lane] + row[lane]);
+            sums.push(total);
+        }
+        for last in (width..rows.len()).rev() {
+            sums[last] = each!(|lane| sums[last][lane] - sums[last - width][lane]);
+        }
+        sums
+    })
 }
 
 /// One instruction, where the standard `max` needs three to deal with NaN.

@@ -37,14 +37,18 @@ impl Curves<'_> {
                 (peak.day[lane], peak.height[lane]) = (highest as f64, self.shared[highest]);
             }
         }
-        widest!(for (day, row) in self.own_days() {
-            for lane in 0..BLOCK {
-                let is_peak = (day >= first[lane]) & (row[lane] > peak.height[lane]);
-                peak.day[lane] = if is_peak { day } else { peak.day[lane] };
-                peak.height[lane] = if is_peak { row[lane] } else { peak.height[lane] };
+        widest!({
+            let Peak { day: mut days, mut height } = peak;
+            for (day, row) in self.own_days() {
+                // Written as maxima, this is vectorised without a branch.
+                for lane in 0..BLOCK {
+                    let candidate = row[lane] - if day < first[lane] { f64::MAX } else { 0.0 };
+                    days[lane] = larger(days[lane], if candidate > height[lane] { day } else { 0.0 });
+                    height[lane] = larger(candidate, height[lane]);
+                }
             }
-        });
-        peak
+            Peak { day: days, height }
+        })
     }
 
     /// One on the last day is still rising, and so lies past the horizon.
@@ -56,19 +60,29 @@ impl Curves<'_> {
 
     /// Within the last so many days, which must all be drawn.
     pub fn highest_of_last(&self, days: usize) -> Row {
-        let mut highest = [f64::NEG_INFINITY; BLOCK];
-        widest!(for row in &self.own[self.own.len() - days..] {
-            highest.iter_mut().zip(row).for_each(|(highest, &value)| *highest = larger(value, *highest));
-        });
-        highest
+        widest!({
+            let mut highest = [f64::NEG_INFINITY; BLOCK];
+            for row in &self.own[self.own.len() - days..] {
+                highest = each!(|lane| larger(row[lane], highest[lane]));
+            }
+            highest
+        })
     }
 
     /// The first day from which each curve stays below `level`.
     pub fn stays_below_from(&self, level: f64) -> Row {
+        if self.own.last().is_some_and(|row| row.iter().all(|&value| value >= level)) {
+            return [f64::INFINITY; BLOCK];
+        }
         let after_shared = self.shared.iter().rposition(|&value| value >= level).map_or(0, |day| day + 1);
-        let mut first = [after_shared as f64; BLOCK];
-        widest!(for (day, row) in self.own_days() {
-            first = each!(|lane| if row[lane] < level { first[lane] } else { day + 1.0 });
+        let first = widest!({
+            let mut first = [after_shared as f64; BLOCK];
+            for (day, row) in self.own_days() {
+                for lane in 0..BLOCK {
+                    first[lane] = larger(first[lane], if row[lane] < level { 0.0 } else { day + 1.0 });
+                }
+            }
+            first
         });
         each!(|lane| if first[lane] > self.last_day() { f64::INFINITY } else { first[lane] })
     }

@@ -1,6 +1,6 @@
 //! The curves that answers are read off: the current wave's past, joined to each path.
 
-use super::block::{BLOCK, Row, block_of, each, larger, weighted_sum};
+use super::block::{BLOCK, Row, block_of, each, larger, moving_sums, weighted_sum};
 use crate::error::{Result, require};
 use crate::schedule::Matrix;
 use crate::series::{WEEK, centred_mean, last};
@@ -68,8 +68,8 @@ impl Cases {
         if self.shared.is_empty() {
             own.extend_from_slice(&joined[..head]);
         }
-        widest!(for week in joined.windows(WEEK) {
-            own.push(weighted_sum(0.0, &[1.0 / WEEK as f64; WEEK], week));
+        widest!(for sum in moving_sums(&joined, WEEK).iter().skip(WEEK - 1) {
+            own.push(each!(|lane| sum[lane] * (1.0 / WEEK as f64)));
         });
         own.extend_from_slice(last(&joined, tail));
         if self.shared.is_empty() && self.level.len() >= WEEK {
@@ -106,10 +106,19 @@ impl Active {
     }
 
     pub fn block(&self, expected: &[Row]) -> Curves<'_> {
+        let carried = |day: usize| self.carried.get(day).copied().unwrap_or(0.0);
+        let share = self.weights[0];
+        let is_fixed_stay = self.weights.iter().all(|&weight| weight == share);
+        if is_fixed_stay {
+            let mut own = moving_sums(expected, self.weights.len());
+            widest!(for (day, row) in own.iter_mut().enumerate() {
+                *row = weighted_sum(carried(day), &[share], [&*row]);
+            });
+            return Curves { shared: &self.shared, own };
+        }
         let mut own = Vec::with_capacity(expected.len());
         widest!(for day in 0..expected.len() {
-            let carried = self.carried.get(day).copied().unwrap_or(0.0);
-            own.push(weighted_sum(carried, &self.weights, expected[..=day].iter().rev()));
+            own.push(weighted_sum(carried(day), &self.weights, expected[..=day].iter().rev()));
         });
         Curves { shared: &self.shared, own }
     }

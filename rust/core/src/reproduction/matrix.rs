@@ -50,13 +50,11 @@ impl IndexMut<usize> for Dense {
     }
 }
 
-/// Which terms of a product may be left out.
+/// Of a product. Only half of a symmetric one need be worked out.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
     Any,
     Symmetric,
-    /// Symmetric, and of factors that are zero above the diagonal.
-    OfTriangles,
 }
 
 impl Dense {
@@ -97,9 +95,21 @@ impl Dense {
         }
     }
 
-    pub fn add(&mut self, factor: f64, other: &Dense) {
-        let (own, other) = (self.chunks.as_flattened_mut(), other.chunks.as_flattened());
-        widest!(own.iter_mut().zip(other).for_each(|(own, other)| *own += factor * other));
+    /// The sum of matrices of one shape, each times its factor. There must be one.
+    pub fn sum(terms: &[(f64, &Dense)]) -> Self {
+        let Dense { rows, columns, stride, .. } = *terms[0].1;
+        let mut chunks = Vec::with_capacity(rows * stride);
+        widest!(for chunk in 0..rows * stride {
+            let mut sum = [0.0; WIDTH];
+            for (factor, matrix) in terms {
+                let values = &matrix.chunks[chunk];
+                for lane in 0..WIDTH {
+                    sum[lane] += factor * values[lane];
+                }
+            }
+            chunks.push(sum);
+        });
+        Self { chunks, rows, columns, stride }
     }
 
     pub fn scale_rows(mut self, factors: &[f64]) -> Self {
@@ -183,17 +193,28 @@ impl Dense {
         sum[chunk..][..CHUNKS].copy_from_slice(&totals);
     }
 
-    /// `self' * other`.
+    /// For each chunk of columns, from the first to the last row that is not all zeros there.
+    fn rows_in_use(&self) -> Vec<Range<usize>> {
+        let in_use = |chunk: usize| {
+            let bits = |row: usize| self.chunks[row * self.stride + chunk].iter().fold(0, |any, x| any | x.to_bits());
+            let first = (0..self.rows).find(|&row| bits(row) != 0).unwrap_or(self.rows);
+            first..(first..self.rows).rfind(|&row| bits(row) != 0).map_or(first, |last| last + 1)
+        };
+        (0..self.stride).map(in_use).collect()
+    }
+
+    /// `self' * other`. Most factors here are about triangular, and their zeros are passed over.
     pub fn cross(&self, other: &Dense, shape: Shape) -> Self {
         let mut product = Self::zeros(self.columns, other.columns);
         let (tiles, _) = self.chunks.as_flattened().as_chunks::<TILE>();
         let tiles_in_row = self.stride * WIDTH / TILE;
+        let (all_own_terms, others_terms) = (self.rows_in_use(), other.rows_in_use());
         widest!(for top in (0..self.columns).step_by(TILE) {
             let chunks = if shape == Shape::Any { other.stride } else { top / WIDTH + 1 };
-            let first_term = if shape == Shape::OfTriangles { top } else { 0 };
-            for chunk in 0..chunks {
+            let own_terms = &all_own_terms[top / WIDTH];
+            for (chunk, other_terms) in others_terms[..chunks].iter().enumerate() {
                 let mut sums = [[0.0; WIDTH]; TILE];
-                for term in first_term..self.rows {
+                for term in own_terms.start.max(other_terms.start)..own_terms.end.min(other_terms.end) {
                     let left = &tiles[term * tiles_in_row + top / TILE];
                     let right = &other.chunks[term * other.stride + chunk];
                     for row in 0..TILE {
@@ -238,7 +259,7 @@ impl Dense {
             }
             inverse_factor[row].iter_mut().zip(sum.as_flattened()).for_each(|(entry, sum)| *entry = scale * sum);
         });
-        inverse_factor.cross(&inverse_factor, Shape::OfTriangles)
+        inverse_factor.cross(&inverse_factor, Shape::Symmetric)
     }
 }
 

@@ -167,18 +167,16 @@ impl<'a> Smoother<'a> {
     }
 
     fn update_precision(&mut self) {
-        let mut covariance = self.model.steady.clone();
-        covariance.add(1.0, &self.reports.late_covariance);
-        for (part, matrix) in self.dense_parts() {
-            covariance.add(self.variances[part], matrix);
+        if self.from_steps.is_none() && self.step_variances.iter().any(|&variance| variance > 0.0) {
+            let effects = &self.model.effects_of_steps;
+            self.from_steps = Some(effects.clone().scale_rows(&self.step_variances).cross(effects, Shape::Symmetric));
         }
+        let mut terms = vec![(1.0, &self.model.steady), (1.0, &self.reports.late_covariance)];
+        terms.extend(self.dense_parts().map(|(part, matrix)| (self.variances[part], matrix)));
+        terms.extend(self.from_steps.as_ref().map(|matrix| (1.0, matrix)));
+        let mut covariance = Dense::sum(&terms);
         for report in 0..self.reports.count() {
             covariance[report][report] += self.fixed_noise[report] + self.scatter(report);
-        }
-        if self.step_variances.iter().any(|&variance| variance > 0.0) {
-            let effects = &self.model.effects_of_steps;
-            let of_steps = || effects.clone().scale_rows(&self.step_variances).cross(effects, Shape::Symmetric);
-            covariance.add(1.0, self.from_steps.get_or_insert_with(of_steps));
         }
         self.precision = covariance.inverse();
     }
@@ -247,6 +245,7 @@ impl<'a> Smoother<'a> {
         let weekliness = ((usual_span - 1.0) / (WEEK - 1) as f64).min(1.0);
         let step_variance = (STEP_SDS[0] + weekliness * (STEP_SDS[1] - STEP_SDS[0])).powi(2);
         self.step_variances.fill(0.0);
+        self.from_steps = None;
         for _ in 0..MOST_STEPS {
             self.update_precision();
             let weighted_effects = self.model.step_effects.cross(&self.precision, Shape::Any);
@@ -290,15 +289,17 @@ impl<'a> Smoother<'a> {
         // Each has a row for each day wanted.
         let steady = prior.steady_effects_on(&gradients);
         let of_changes = prior.step_effects.combined(&gradients);
+        let with_changes: Vec<_> = (0..means.len()).map(|day| self.with_changes(&of_changes[day])).collect();
+        let by_change = Dense::from_fn(prior.size(), means.len(), |change, day| with_changes[day][change]);
+        // Each day's covariance with each report.
+        let through_changes = model.effects_of_steps.cross(&by_change, Shape::Any);
+        let through_start = model.steady_effects.transposed().cross(&steady.transposed(), Shape::Any);
+        let with_reports = Dense::sum(&[(1.0, &through_changes), (1.0, &through_start)]);
+        let weighted = with_reports.cross(&self.precision, Shape::Any);
+        let with_reports = with_reports.transposed();
         let variance_on = |day: usize| {
-            let with_changes = self.with_changes(&of_changes[day]);
-            let mut with_reports = model.effects_of_steps.weighted_rows(&with_changes);
-            for (report, covariance) in with_reports.iter_mut().enumerate() {
-                *covariance +=
-                    steady[day][0] * model.steady_effects[report][0] + steady[day][1] * model.steady_effects[report][1];
-            }
-            let before_data = dot(&steady[day], &steady[day]) + dot(&with_changes, &of_changes[day]);
-            let explained = dot(&self.precision.weighted_rows(&with_reports), &with_reports);
+            let before_data = dot(&steady[day], &steady[day]) + dot(&with_changes[day], &of_changes[day]);
+            let explained = dot(&weighted[day], &with_reports[day]);
             (before_data - explained).max(LEAST_VARIANCE)
         };
         means.iter().enumerate().map(|(day, &mean)| (mean, variance_on(day))).collect()
