@@ -6,6 +6,7 @@ Name some of the parts to run only those: `python benches/forecast.py autoets co
 
 from __future__ import annotations
 
+import compileall
 import functools
 import json
 import subprocess
@@ -135,6 +136,8 @@ def backtest(folder: Path) -> None:
 def report(folder: Path) -> None:
     command = (sys.executable, "-m", "epiturn", *REPORT, "--out", str(folder / "report.html"))
     environment = peers.release_environment()
+    # The release was compiled when it was installed, as a user's would be. A checkout may not have been.
+    compileall.compile_dir(Path(et.__file__).parent, quiet=1)
     release = best_time(lambda: run(*command, environment=environment), repeats=2)
     ours = best_time(lambda: run(*command), repeats=3)
     show_ratio("one report against 0.1.0's", ours / release, "0.5 at most", f"{ours:.1f} s against {release:.1f}")

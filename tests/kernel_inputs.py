@@ -50,6 +50,7 @@ def random_specification(seed, draws=None, scale=None, days=None):
     first, stop = days or (silence, silence + int(generator.choice([1, 7, 10, 28, 60])))
     weeks = -(-stop // 7)
     copula = generator.normal(size=(weeks, dependence.OUTPUTS_PER_WEEK))
+    leaning, novelty, loading = dependence.of_one_region(dependence.parameters(copula[None])[0])
     offset = 1.0 if scale == "count" else 0.3
     now = generator.uniform(0, 6)
     return Specification(
@@ -57,9 +58,9 @@ def random_specification(seed, draws=None, scale=None, days=None):
         measure=0,
         region=int(generator.integers(2**32)),
         draws=draws,
-        leaning=dependence.leaning_matrix(copula),
-        novelty=np.exp(dependence.log_novelty(copula)),
-        loading=dependence.shared_loading(copula),
+        leaning=leaning,
+        novelty=novelty,
+        loading=loading,
         weeks_behind=int(generator.choice([0, 0, 2, 20])),
         now=now,
         offset=offset,

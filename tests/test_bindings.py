@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from epiturn import _core
+from epiturn.nowcasting.past_errors import PastErrors
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
@@ -99,6 +100,10 @@ def draw_late_reports(rows, grain, correlation, seed, count):
     _core.nowcast_draws(rows, grain, True, (correlation, correlation), (seed, seed), count)
 
 
+def size_variances(shared, own, **band):
+    _core.nowcast_scales(SimpleNamespace(**band), shared, own)
+
+
 def read_series(reported, start, stop, value, most_weeks):
     _core.repair_counts(reported, True)
     _core.repair_counts(reported, False)
@@ -176,6 +181,7 @@ ENTRY_POINTS = {
         nowcast_triangle,
         {"cells": BASIS, "pooled_cells": BASIS, "first_row": 1, "step": 1.0, "grain": 1.0, "releases": 3},
     ),
+    "scales": (size_variances, {**dict.fromkeys(PastErrors._fields, np.ones((4, 2))), "shared": 1.0, "own": 1.0}),
     "given delay": (_core.nowcast_given_delay, {"rows": np.ones((9, 3)), "step": 1.0, "grain": 1.0}),
     "late reports": (
         draw_late_reports,

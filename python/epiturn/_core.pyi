@@ -30,6 +30,7 @@ __all__ = [
     "nowcast_draws",
     "nowcast_given_delay",
     "nowcast_ladder",
+    "nowcast_scales",
     "repair_counts",
     "reporting_habits",
     "residual_noise",
@@ -170,6 +171,7 @@ def delay_solve_tabulated(
 def nowcast_ladder(
     cells: _Floats, first_typical_row: int, step: float, grain: float, releases: int, pooled: Ladder | None = None
 ) -> Ladder: ...
+def nowcast_scales(band: object, shared: float, own: float) -> list[float]: ...
 def nowcast_given_delay(rows: _Floats, step: float, grain: float) -> _Floats: ...
 def nowcast_draws(
     rows: _Floats, grain: float, whole: bool, correlations: tuple[float, float], seeds: tuple[int, int], count: int

@@ -84,9 +84,9 @@ def test_any_part_of_a_draw_agrees_with_the_whole(seed):
 
 @pytest.mark.parametrize("weeks_behind", [0, 2, 9])
 def test_the_copula_keeps_each_weeks_quantiles_and_ties_regions_together(weeks_behind):
-    copula = np.random.default_rng(0).normal(size=(6, dependence.OUTPUTS_PER_WEEK))
+    copula = np.random.default_rng(0).normal(size=(1, 6, dependence.OUTPUTS_PER_WEEK))
     wanted = random_specification(0, 2 * MANY_DRAWS, "rate", days=(0, 42))._replace(
-        leaning=dependence.leaning_matrix(copula),
+        leaning=dependence.of_one_region(dependence.parameters(copula)[0])[0],
         weeks_behind=weeks_behind,
         quantiles=NORMAL_SCORES[None],
         known_weeks=np.ones((2, 1)),

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from epiturn import _core
-from epiturn.reference import nowcast, nowcast_level
+from epiturn.nowcasting.past_errors import PastErrors
+from epiturn.reference import nowcast, nowcast_level, nowcast_scales
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -47,6 +48,19 @@ def test_past_nowcasts(seed, step, grain, rows, delays):
     found = _core.nowcast_ladder(cells, 0, step, grain, 3).nowcasts().reshape(3, delays, 9)
     links = [nowcast.links(cells, 0, step, grain, rows - 1 - age, None) for age in range(3)]
     np.testing.assert_allclose(found, nowcast.past_nowcasts(cells, step, grain, links), rtol=1e-5, atol=1e-7)
+
+
+@given(SEEDS, st.integers(0, 40), st.integers(1, 8))
+def test_scales(seed, releases, lags):
+    generator = np.random.default_rng(seed)
+    shape = (releases, lags)
+    flow = generator.exponential(generator.choice([0.1, 50]), shape)
+    error = flow * generator.standard_t(2, shape) * generator.choice([0.05, 1])
+    shares = generator.random((4, *shape))
+    fields = np.array([error, flow, flow * shares[0], flow**2 * shares[1], flow + 1e-3, shares[2], shares[3]])
+    band = PastErrors(*fields * (generator.random(shape) < 0.7))
+    prior = generator.lognormal(0, 1, 2)
+    np.testing.assert_allclose(_core.nowcast_scales(band, *prior), nowcast_scales.scales(band, prior))
 
 
 @FEW

@@ -6,14 +6,12 @@ A task is the name of an analysis, or a model. Rows hold JSON values alone, sinc
 from __future__ import annotations
 
 import copy
-import dataclasses
 import inspect
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from epiturn.briefing.standing import Standing
 from epiturn.errors import DataError, EpiturnError
 from epiturn.forecasting.backtest import Plan, backtest, backtest_together
 from epiturn.forecasting.forecast import forecast
@@ -26,6 +24,7 @@ from epiturn.output.documents import plain
 from epiturn.output.terms import Terms
 from epiturn.results.forecast import Forecast
 from epiturn.results.milestones import summarise
+from epiturn.series.measures import measure_of
 from epiturn.series.outbreak import Outbreak
 from epiturn.tracking.track import track
 from epiturn.version import VERSION
@@ -123,21 +122,20 @@ def _analyse(task: Any, outbreak: Any, settings: Settings) -> tuple[Sequence[str
 
 
 def _summarise_forecast(result: Forecast, settings: Settings) -> tuple[Sequence[str], Row]:
-    # From a copy, whose draws are let go at once. Those of thousands of regions would not fit in memory.
-    view = dataclasses.replace(view_of(result), seasons=copy.copy(view_of(result).seasons))
-    result = dataclasses.replace(result, _view=view)
-    rows = summarise(view.digest.answers, view.digest.calendar, view.digest.withheld)
+    # No draws stay with the forecast, since those of thousands of regions would not fit in memory.
+    view = view_of(result)
+    digest = view.source.digest()
+    season = None if view.seasons is None else copy.copy(view.seasons).table()
+
+    rows = summarise(digest.answers, digest.calendar, digest.withheld)
     cells = _flattened({name: row._asdict() for name, row in rows.items()}, "median")
-    standing = Standing(result)
-    factor = Terms.of(standing.series, standing.measure).period_factor
+    factor = Terms.of(view_of(result.outbreak), measure_of(result.target)).period_factor
     if factor > 1:
         heights = {name: cells[name] for name in ("peak_height", "peak_height_low", "peak_height_high")}
         cells |= {f"weekly_{name}": height and factor * height for name, height in heights.items()}
-    season = result.season
     if season is not None:
-        cells |= {
-            name: cell for name, cell in _flattened(season.to_dict("index"), "median").items() if name not in cells
-        }
+        of_season = _flattened(season.to_dict("index"), "median")
+        cells |= {name: cell for name, cell in of_season.items() if name not in cells}
     return result.notes, cells
 
 

@@ -69,6 +69,11 @@ class Curve:
     def is_daily(self) -> bool:
         return self.span < WEEKLY_SPAN
 
+    @property
+    def has_scale(self) -> bool:
+        """Nothing shows how large a rate, share or level might be if it has only ever been zero."""
+        return self.counted or bool((self.weeks > 0).any())
+
     def leads(self, deaths: Curve) -> bool:
         """Whether these cases are recent enough to forecast the deaths from."""
         return abs(deaths.end - self.end) <= _LARGEST_LEAD and len(self.level) > self.end - deaths.end

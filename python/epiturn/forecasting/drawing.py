@@ -35,8 +35,6 @@ _MEASURE_STREAMS = {"cases": 0, "deaths": 1}
 _IMMUNE_DAYS = 365
 # The weeks that the daily curve is joined to.
 _KNOWN_DAYS = 14
-# No share is larger, whether it is a percentage or a proportion.
-LARGEST_SHARE = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +73,7 @@ class Drawn:
     def curve(self) -> Curve:
         return self.basis.curve
 
-    @property
+    @cached_property
     def days_drawn(self) -> int:
         return self.series.days + self.question.days - self.curve.end
 
@@ -182,14 +180,15 @@ class Drawn:
         reporting = self.reporting
         # Past the last week learned, its distribution holds.
         copula = outlook.copula.take(np.arange(self.weeks_drawn), axis=0, mode="clip")
+        leaning, novelty, loading = dependence.of_one_region(copula)
         return Specification(
             seed=self.question.seed,
             measure=_MEASURE_STREAMS[self.measure],
             region=zlib.crc32(self.name.encode(errors="replace")),
             draws=self.question.draws,
-            leaning=dependence.leaning_matrix(copula),
-            novelty=np.exp(dependence.log_novelty(copula)),
-            loading=dependence.shared_loading(copula),
+            leaning=leaning,
+            novelty=novelty,
+            loading=loading,
             weeks_behind=outlook.weeks_behind,
             now=outlook.now,
             offset=outlook.offset,
@@ -217,7 +216,7 @@ class Drawn:
 
     def _limit(self) -> float:
         if not self.curve.counted:
-            return LARGEST_SHARE if self.series.scale == "share" else math.inf
+            return self.series.ceiling(self.measure) if self.curve.has_scale else 0.0
         if not self.series.population:
             return milestones.WORLD_POPULATION
         immune = np.nansum(self.series.whole().reported(self.measure)[-_IMMUNE_DAYS:])

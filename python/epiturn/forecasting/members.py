@@ -6,6 +6,7 @@ import numpy as np
 
 from epiturn.arrays import Floats
 from epiturn.distributions import survival
+from epiturn.forecasting.learned.days import tracking_line
 from epiturn.models.convolution.model import PAPER_ONSET
 from epiturn.models.convolution.setup import ConvolutionSetup
 from epiturn.models.delay.setup import DelaySetup
@@ -40,10 +41,9 @@ def _run(setup: Setup, fitted_days: int, days: int) -> Floats:
 
 def _line(daily: Floats, days: int) -> Floats:
     """The line through the derivative of the log, run on. It may bend down but not up."""
-    level = np.log(np.convolve(daily, np.ones(7) / 7, "valid") + 0.1)
-    slope, growth = np.polyfit(np.arange(len(level) - 1) - len(level) + 1.5, np.diff(level), 1)
+    (level,), (growth,), (bend,) = tracking_line(daily[None])
     ahead = np.arange(1, days + 1) + 3
-    return np.asarray(np.exp(np.minimum(level[-1] + growth * ahead + min(slope, 0) * ahead**2 / 2, 300)))
+    return np.asarray(np.exp(np.minimum(level + growth * ahead + min(bend, 0) * ahead**2 / 2, 300)))
 
 
 def project_members(daily: Floats, days: int) -> Floats:

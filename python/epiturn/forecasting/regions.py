@@ -5,10 +5,12 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Collection, Mapping
 
+import numpy as np
+
 from epiturn.errors import DataError
 from epiturn.execution import require_memory
 from epiturn.forecasting.basis import LEAST_DAYS, LEAST_REPORTS, bases_of
-from epiturn.forecasting.drawing import LARGEST_SHARE, Drawn, draw_measures
+from epiturn.forecasting.drawing import Drawn, draw_measures
 from epiturn.forecasting.learned.weights import weights_in_use
 from epiturn.forecasting.paths import SamplePaths
 from epiturn.forecasting.question import MAX_DAYS, Question
@@ -17,6 +19,7 @@ from epiturn.forecasting.season_outlook import Seasons
 from epiturn.nowcasting.completion import Completion, complete_all
 from epiturn.results.forecast import Forecast, ForecastView
 from epiturn.series.calendar import show
+from epiturn.series.measures import LARGEST_SHARE
 from epiturn.series.neighbours import with_neighbours
 from epiturn.series.outbreak import Outbreak
 from epiturn.series.view import OutbreakView
@@ -27,6 +30,8 @@ _ARRAYS_HELD = 8.0
 _LEAST_COMPLETENESS = 0.2
 # The last few reports show how often reports now come.
 _RECENT_REPORTS = 5
+# From here, a forecast's interval may well reach 1.
+_SHARE_NEAR_ONE = 0.3
 # Intervals were tested this far ahead: on waves of any disease, and on seasons where a year of data shows them.
 _DAYS_TESTED = 56
 _SEASON_DAYS_TESTED = 7 * 28
@@ -154,7 +159,7 @@ def _forecast(started: Started) -> Forecast:
     drawn = started.measures
     question = next(iter(drawn.values())).question
     main = drawn[question.measure]
-    notes = [*main.completion.notes, *_silence_notes(main), *_horizon_notes(given, question.days)]
+    notes = [*main.completion.notes, *_silence_notes(main), *_scale_notes(main), *_horizon_notes(given, question.days)]
     if "cases" not in drawn:
         notes.append("There are no recent cases to go by, so deaths were forecast from their own trend.")
     # Only counts make active cases, so nothing else uses a stay.
@@ -187,6 +192,20 @@ def _silence_notes(drawn: Drawn) -> list[str]:
     if drawn.completion.series.counts(measure).end > reports.end:
         reason = f"Too few of the {measure} of the last {silence} days have been reported yet to go by"
     return [f"{reason}; the forecast runs on from {show(series.calendar.label(reports.end - 1))}."]
+
+
+def _scale_notes(drawn: Drawn) -> list[str]:
+    if not drawn.curve.has_scale:
+        return ["The forecast is zero only because the values have been: nothing shows how high they might go."]
+    series = drawn.series
+    if series.scale != "share" or series.subject.unit == "%" or series.ceiling(drawn.measure) == 1:
+        return []
+    if drawn.curve.weeks[-1] < _SHARE_NEAR_ONE or np.nanmax(series.published(drawn.measure)) > 1:
+        return []
+    return [
+        "These shares were taken as percentages, so the forecast may pass 1. If they are shares of 1, "
+        'put "proportion" in the name of their column.'
+    ]
 
 
 def _horizon_notes(series: OutbreakView, days: int) -> list[str]:

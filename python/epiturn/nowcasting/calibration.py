@@ -13,22 +13,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epiturn import _core
 from epiturn.arrays import Floats
 from epiturn.nowcasting.grid import Grid
+from epiturn.nowcasting.past_errors import PastErrors, past_errors
 from epiturn.nowcasting.recent import Outlook
 
 # The first lag of each band, for daily rows and longer ones.
 _DAILY_BANDS = (0, 3, 7, 14, 28, 56)
 _OTHER_BANDS = (0, 1, 2, 4, 8)
-# How many releases are nowcast again, and the half-life of their errors' weight.
-_DAILY_RELEASES = 70
-_OTHER_RELEASES = 40
-_HALF_LIFE_SHARE = 0.85
-# The model's own variances count as much as this many past errors.
-_PRIOR_ERRORS = 3.0
 # One freak release counts as no more than four standard deviations.
-_LARGEST_SQUARED_ERROR = 16.0
-_ITERATIONS = 8
+_LARGEST_SCORE = 4.0
 # However well past nowcasts did, habits of reporting can change: what is to come is uncertain by this share.
 _LEAST_SHARED_ERROR = 0.12
 # A further standard deviation of the log of what is to come, which falls by a factor of e in so many days.
@@ -38,10 +33,6 @@ _DAYS_OF_YOUTH = 12
 _MOMENTUM_HALF_LIFE = 2.0
 _MOMENTUM_PSEUDO_COUNT = 10.0
 _MOST_MOMENTUM = 2.5
-# An error's log is taken as if at least this share of what was expected had come.
-_LEAST_SHARE_CAME = 0.1
-# Even where nothing is expected, a change of this many squared grains is no surprise.
-_LEAST_NOISE = 1e-3
 # Rises and falls together should be this many times their standard deviation. To get there, falls may
 # grow by at most the second factor, so a series that is never revised down stays so.
 _LEAST_FLOW_OVER_SD = 1.0
@@ -58,30 +49,6 @@ _DOUBT_HALF_LIFE = 7
 # Below this share, that doubt is over.
 _NEGLIGIBLE_DOUBT = 0.01
 _TINY = 1e-300
-
-
-def releases_to_repeat(grid: Grid) -> int:
-    """The latest release, and those before it whose errors are measured."""
-    return min(1 + (_DAILY_RELEASES if grid.step == 1 else _OTHER_RELEASES), grid.rows)
-
-
-@dataclass(frozen=True, eq=False)
-class _Errors:
-    """By past release and lag, for what has been reported since. Cells with no error are 0 in every array."""
-
-    error: Floats
-    # Rises plus falls, as they were expected.
-    flow: Floats
-    # The model's standard deviation of the error that is shared, and the two parts of its own variance.
-    shared_sd: Floats
-    own_variance: Floats
-    noise_variance: Floats
-    # How much of all that was to come should have come by now.
-    share_due: Floats
-    recency: Floats
-
-    def band(self, lags: slice) -> _Errors:
-        return _Errors(*(getattr(self, field.name)[:, lags] for field in dataclasses.fields(self)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +71,7 @@ def calibrate(nowcasts: Floats, grid: Grid, grain: float, usual_scales: Floats |
 
     `usual_scales` are those of other regions, which then serve as the prior.
     """
-    errors = _errors_of(nowcasts, grid, grain)
+    errors = past_errors(nowcasts, grid, grain)
     lags = nowcasts.shape[1]
     edges = [edge for edge in (_DAILY_BANDS if grid.step == 1 else _OTHER_BANDS) if edge < lags - 1]
     scales = np.ones((len(edges), 2))
@@ -114,7 +81,7 @@ def calibrate(nowcasts: Floats, grid: Grid, grain: float, usual_scales: Floats |
         if usual_scales is not None:
             prior = usual_scales[band]
         in_band = errors.band(slice(first, stop))
-        scales[band] = _scales(in_band, prior)
+        scales[band] = _core.nowcast_scales(in_band, *prior)
         momentum[band] = _momentum(in_band, grid, grain)
         # Older rows have fewer errors to learn from, so each band starts half-way to the one before.
         prior = np.sqrt(scales[band])
@@ -130,8 +97,7 @@ def calibrate(nowcasts: Floats, grid: Grid, grain: float, usual_scales: Floats |
     newest = errors.band(slice(0, max(round(7 / grid.step), 1)))
     shared_part = shared_scale[0] * newest.shared_sd.sum(axis=1) ** 2
     variance = shared_part + (own_scale[0] * newest.own_variance + newest.noise_variance).sum(axis=1) + _TINY
-    largest = np.sqrt(_LARGEST_SQUARED_ERROR)
-    scores = np.clip(newest.error.sum(axis=1) / np.sqrt(variance), -largest, largest)
+    scores = np.clip(newest.error.sum(axis=1) / np.sqrt(variance), -_LARGEST_SCORE, _LARGEST_SCORE)
     return Calibrated(outlook, scales, scores, np.sqrt(shared_part / variance))
 
 
@@ -180,59 +146,7 @@ def _with_enough_churn(outlook: Outlook, grain: float) -> Outlook:
     )
 
 
-def _errors_of(nowcasts: Floats, grid: Grid, grain: float) -> _Errors:
-    past = nowcasts[1:]
-    ages = np.arange(1, len(nowcasts))[:, None]
-    rows = grid.rows - 1 - ages - np.arange(nowcasts.shape[1])
-    has_error = ~np.isnan(past[..., -1]) & (rows >= grid.first_typical_row)
-    fields = np.where(has_error, np.moveaxis(past, -1, 0), 0.0)
-    _, _, rises, falls, shared_variance, own_variance, rises_due, falls_due, change = fields
-    flow = rises_due + falls_due
-    half_life = _HALF_LIFE_SHARE * (_DAILY_RELEASES if grid.step == 1 else _OTHER_RELEASES)
-    return _Errors(
-        error=change - (rises_due - falls_due),
-        flow=flow,
-        shared_sd=flow * np.sqrt(shared_variance),
-        own_variance=flow**2 * own_variance,
-        noise_variance=has_error * grain * (flow + _LEAST_NOISE * grain),
-        share_due=np.minimum(flow / (rises + falls + _TINY), 1),
-        recency=has_error * 0.5 ** (ages / half_life),
-    )
-
-
-def _scales(band: _Errors, prior: Floats) -> tuple[float, float]:
-    """The factors on the shared and own variances under which the squared errors average 1.
-
-    Each error counts towards a factor by the share of its variance that the factor governs.
-    """
-    error = band.error.sum(axis=1)
-    flow = band.flow.sum(axis=1)
-    shared_variance = band.shared_sd.sum(axis=1) ** 2
-    # An error in the first few of many late reports says more about when they come than about how many.
-    weight = band.recency.max(axis=1) * band.share_due.mean(axis=1) ** 2
-    shares = band.flow / (flow[:, None] + _TINY)
-    scatter = (band.error - shares * error[:, None]) ** 2
-
-    shared, own = prior
-    for _ in range(_ITERATIONS):
-        row_variance = own * band.own_variance + band.noise_variance + _TINY
-        unshared_variance = row_variance.sum(axis=1)
-        variance = shared * shared_variance + unshared_variance
-        # The shared error is log-normal, so it is measured as a log ratio.
-        size = flow + np.sqrt(unshared_variance)
-        log_error = size * np.log(np.maximum(1 + error / size, _LEAST_SHARE_CAME))
-        shared = _updated(shared, prior[0], log_error**2 / variance, weight * shared * shared_variance / variance)
-        if band.error.shape[1] == 1:
-            own = _updated(own, prior[1], error**2 / variance, weight * own * band.own_variance[:, 0] / variance)
-        else:
-            scatter_variance = row_variance * (1 - 2 * shares) + shares**2 * unshared_variance[:, None]
-            governed = own * band.own_variance / row_variance * (1 - shares)
-            squared = scatter / np.maximum(scatter_variance, _TINY + scatter / _LARGEST_SQUARED_ERROR)
-            own = _updated(own, prior[1], squared, band.recency * band.share_due * governed)
-    return shared, own
-
-
-def _momentum(band: _Errors, grid: Grid, grain: float) -> float:
+def _momentum(band: PastErrors, grid: Grid, grain: float) -> float:
     """The factor on the rises to come. If the last releases brought more than expected, so will the next."""
     days_ago = grid.step * np.arange(1, len(band.error) + 1)
     weights = 0.5 ** (days_ago / _MOMENTUM_HALF_LIFE)
@@ -241,11 +155,6 @@ def _momentum(band: _Errors, grid: Grid, grain: float) -> float:
     ratio = np.clip(1 + surprise / expected, 1 / _MOST_MOMENTUM, _MOST_MOMENTUM)
     # Half of the log ratio is taken to last.
     return float(np.sqrt(ratio))
-
-
-def _updated(scale: float, prior: float, squared_errors: Floats, weights: Floats) -> float:
-    evidence = scale * (weights * np.minimum(squared_errors, _LARGEST_SQUARED_ERROR)).sum()
-    return float((evidence + _PRIOR_ERRORS * prior) / (weights.sum() + _PRIOR_ERRORS))
 
 
 def region_correlation(regions: Sequence[Calibrated]) -> float:

@@ -24,7 +24,6 @@ _NEGLIGIBLE_CHANGE = 0.005
 IMPUTATIONS = 40
 # For a method that has no draws of its own: with this many, the nowcast's medians hardly depend on the seed.
 STEADY_DRAWS = 1000
-_ENDS = (0.025, 0.975)
 NOWCAST_USED = "Late reports are allowed for by a nowcast"
 _TURNING_OFF = "nowcast=False (--no-nowcast) takes the values as they stand."
 
@@ -88,8 +87,7 @@ def complete_all(
 
 
 def _matters(recent: Recent) -> bool:
-    ends = np.quantile(recent.paths, _ENDS, axis=0)
-    return bool((np.abs(ends - recent.known) > _NEGLIGIBLE_CHANGE * np.abs(recent.known)).any())
+    return bool((np.abs(recent.ends - recent.known) > _NEGLIGIBLE_CHANGE * np.abs(recent.known)).any())
 
 
 def _filled(series: OutbreakView, recent: Mapping[str, Recent], values: Mapping[str, Floats]) -> OutbreakView:

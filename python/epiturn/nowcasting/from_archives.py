@@ -15,6 +15,7 @@ from epiturn.arrays import Floats, Ints
 from epiturn.execution import core_errors, progress
 from epiturn.nowcasting import calibration, triangle
 from epiturn.nowcasting.grid import Grid, grid_for
+from epiturn.nowcasting.past_errors import releases_to_repeat
 from epiturn.nowcasting.recent import Drawing, Outlook, Recent
 from epiturn.nowcasting.restatements import without_restatements
 from epiturn.series.archive import Archive
@@ -95,13 +96,13 @@ class _Source:
         ladder, grain = self._ladder(triangle.without_releases(cells, missed))
         with core_errors():
             lines = ladder.nowcasts()
-        nowcasts = lines.reshape(calibration.releases_to_repeat(self.grid), len(self.grid.delays), -1)
+        nowcasts = lines.reshape(releases_to_repeat(self.grid), len(self.grid.delays), -1)
         return _Learned(nowcasts, grain, reported_by=np.exp(-ladder.log_factors()).mean(axis=0))
 
     def _ladder(self, cells: Floats) -> tuple[_core.Ladder, float]:
         grid = self.grid
         grain = triangle.grain_of(cells, grid, self._are_counts)
-        releases = calibration.releases_to_repeat(grid)
+        releases = releases_to_repeat(grid)
         with core_errors():
             return _core.nowcast_ladder(cells, grid.first_typical_row, grid.step, grain, releases, self._pooled), grain
 

@@ -11,6 +11,7 @@ from epiturn import _core
 from epiturn.arrays import Floats, Ints
 from epiturn.caching import cached_property
 from epiturn.execution import core_errors, require_memory
+from epiturn.results.estimate import censored_quantiles
 from epiturn.series.view import OutbreakView
 
 # The correlation of the shared error between one day and the next. An error of the delay lasts for weeks.
@@ -52,9 +53,18 @@ class Recent:
         return cls(no_days, no_values, no_values, np.zeros((draws, 0)), no_days, no_values)
 
     @cached_property
+    def _central(self) -> Floats:
+        return censored_quantiles(self.paths)
+
+    @property
     def median(self) -> Floats:
         """Each is one of the draws, and so whole for counts."""
-        return np.asarray(np.quantile(self.paths, 0.5, axis=0, method="inverted_cdf"))
+        return np.asarray(self._central[0])
+
+    @property
+    def ends(self) -> Floats:
+        """A row for each end of the 95% interval."""
+        return self._central[1:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,19 +99,9 @@ class Drawing:
         seeds = (self._seed_for(measure), self._seed_for(measure, series.region))
         with core_errors():
             changes = _core.nowcast_draws(rows, grain, series.scale == "count", correlations, seeds, self.draws)
-        return np.clip(np.nan_to_num(outlook.known) + changes, 0, _ceiling(series, measure))
+        return np.clip(np.nan_to_num(outlook.known) + changes, 0, series.ceiling(measure))
 
     def _seed_for(self, *names: str | None) -> int:
         """By name, so that a region's draws do not depend on its place among the others."""
         digest = hashlib.sha256(repr((self.seed, *names)).encode()).digest()
         return int.from_bytes(digest[:8], "little")
-
-
-def _ceiling(series: OutbreakView, measure: str) -> float:
-    """A share cannot pass the whole. Values below 1 may be small percentages, so that is 1 only if they stop there."""
-    values = series.whole().published(measure)
-    highest = np.nanmax(values, initial=0.0)
-    if series.scale != "share" or highest > 100:
-        return np.inf
-    stops_at_one = highest == 1 and np.count_nonzero(values == 1) > 1
-    return 1.0 if stops_at_one else 100.0

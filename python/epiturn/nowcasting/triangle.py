@@ -110,7 +110,8 @@ def _due_by_weekday(brought: Floats) -> Floats:
 
 def _median_before(values: Floats, spacing: int) -> Floats:
     reach = _WEEKS_COMPARED * spacing
-    earlier = sliding_window_view(np.pad(values, (reach, 0)), reach)[:-1, ::spacing]
+    padded = np.concatenate([np.zeros(reach), values])
+    earlier = padded[np.add.outer(np.arange(len(values)), np.arange(0, reach, spacing))]
     return np.asarray(np.median(earlier, axis=1))
 
 

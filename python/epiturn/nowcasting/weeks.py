@@ -49,7 +49,8 @@ def last_periods(series: OutbreakView, measure: str, recent: Recent) -> LastPeri
     reports_in_last = np.count_nonzero(lags < rows_each)
 
     finals = np.tile(values[days], (len(recent.paths), 1))
-    finals[:, np.isin(days, recent.days)] = recent.paths[:, np.isin(recent.days, days)]
+    columns, recent_columns = np.nonzero(days[:, None] == recent.days)
+    finals[:, columns] = recent.paths[:, recent_columns]
     combine = np.mean if series.scale in HELD_SCALES else np.sum
     has_period_before = len(days) == 2 * reports_in_last
     return LastPeriods(

@@ -6,6 +6,7 @@ import dataclasses
 import datetime as dt
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,8 @@ def plain(value: Any) -> Any:
     """As strict JSON values, at any depth: None for what is missing or infinite, and dates in ISO form."""
     if type(value) is float:
         return value if math.isfinite(value) else None
+    if value is None or type(value) is str:
+        return value
     if isinstance(value, np.generic):
         value = value.item()
     if _has_no_json_value(value):
@@ -52,6 +55,8 @@ def _has_no_json_value(value: object) -> bool:
     return is_infinite or is_missing(value) or value is pd.NA
 
 
+# The rows of many regions share their days.
+@lru_cache(maxsize=4096, typed=True)
 def _iso(moment: dt.datetime) -> str:
     is_midnight = moment.time() == dt.time()
     if is_midnight:
@@ -61,6 +66,7 @@ def _iso(moment: dt.datetime) -> str:
 
 def outbreak_document(outbreak: Outbreak) -> dict[str, Any]:
     totals = outbreak.reported.sum(min_count=1)
+    subject = view_of(outbreak).subject
     return {
         "region": outbreak.region,
         "start": outbreak.start,
@@ -70,7 +76,7 @@ def outbreak_document(outbreak: Outbreak) -> dict[str, Any]:
         "totals": totals if outbreak.scale == "count" else dict.fromkeys(totals.index),
         "scale": outbreak.scale,
         "findings": outbreak.findings,
-        "subject": view_of(outbreak).subject,
+        "subject": {"kind": subject.kind, "disease": subject.disease, "unit": subject.unit},
     }
 
 

@@ -90,8 +90,14 @@ def _say_end(end: Any) -> str:
 
 
 def censored_quantiles(draws: Floats, levels: Floats = CENTRAL_95) -> Floats:
-    """Quantiles that are draws themselves, so that an infinite draw (one past the horizon) stays infinite."""
-    return np.asarray(np.quantile(draws, levels, method="inverted_cdf"))
+    """Quantiles that are draws themselves, so that an infinite draw (one past the horizon) stays infinite.
+
+    Draws run along the first axis. These are NumPy's "inverted_cdf", without its cost for each call.
+    """
+    ordered = np.sort(draws, axis=0)
+    ranks = np.maximum(np.ceil(len(ordered) * np.asarray(levels) - 1), 0).astype(int)
+    # NaN sorts last, and leaves every quantile unknown.
+    return np.asarray(np.where(np.isnan(ordered[-1]), np.nan, ordered[ranks]))
 
 
 def sorted_quantiles(ordered: Floats, levels: Floats) -> Floats:

@@ -10,6 +10,8 @@ Scale: TypeAlias = Literal["count", "rate", "share", "level"]
 SCALES: tuple[Scale, ...] = get_args(Scale)
 # Counts and rates build up over the days of a report. Values on these scales hold on each of its days.
 HELD_SCALES: tuple[Scale, ...] = ("share", "level")
+# No share is larger, whether it is a percentage or a proportion.
+LARGEST_SHARE = 100.0
 
 # The event that dates a row, where that is known to come before its report.
 DatedBy: TypeAlias = Literal["onset", "specimen"]

@@ -61,6 +61,7 @@ _PER_HEAD = _compiled(
     }
 )
 _PERCENT = re.compile(r"percent|\bpct|pct\b|prozent|po(u)?rcent")
+_PROPORTION = re.compile(r"proportion|fraction|\bprop\b")
 _CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])")
 # Longer than any real header, and short enough to search at once.
 _LONGEST_NAME = 300
@@ -78,11 +79,14 @@ class Subject:
         Its name as it stands before a noun, such as "influenza" or "ILI".
     unit
         "%", or a rate's denominator such as "per 100,000".
+    is_proportion
+        Whether a share is named as one of 1, and not of 100.
     """
 
     kind: str = ""
     disease: str = ""
     unit: str = ""
+    is_proportion: bool = False
 
     def noun(self, measure: str, scale: Scale) -> str:
         """What to call a measure's values: "admissions", "consultation rate", "share of emergency visits"."""
@@ -117,7 +121,8 @@ def subject_of(column: str, labels: tuple[str, ...], file_name: str, scale: Scal
         unit = "%" if any(map(_PERCENT.search, with_file)) else ""
         if any(map(_POSITIVITY.search, own)):
             kind = "test positivity"
-    return Subject(kind, _only(_DISEASES, own) or _only(_DISEASES, with_file), unit)
+    is_proportion = scale == "share" and not unit and any(map(_PROPORTION.search, own))
+    return Subject(kind, _only(_DISEASES, own) or _only(_DISEASES, with_file), unit, is_proportion)
 
 
 def _folded(name: str) -> str:

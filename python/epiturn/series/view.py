@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -18,7 +19,7 @@ from epiturn.series.counts import Counts
 from epiturn.series.findings import Finding
 from epiturn.series.given_delay import GivenDelay
 from epiturn.series.history import History
-from epiturn.series.measures import DatedBy, Scale
+from epiturn.series.measures import LARGEST_SHARE, DatedBy, Scale
 from epiturn.series.repairs import Repaired
 from epiturn.series.subject import Subject
 
@@ -302,6 +303,20 @@ class OutbreakView:
         """All that was reported up to the end, earlier days included."""
         values = self._history.reported(measure)
         return float(values[~np.isnan(values)].sum())
+
+    def ceiling(self, measure: str) -> float:
+        """The whole that a share cannot pass; infinite for anything else.
+
+        Values up to 1 may be small percentages, so it is 1 only if they are named as proportions or stop there.
+        """
+        if self.scale != "share":
+            return math.inf
+        values = self._history.published[measure]
+        highest = np.nanmax(values, initial=0.0)
+        stops_at_one = np.count_nonzero(values == 1) > 1 and self.subject.unit != "%"
+        if highest <= 1 and (self.subject.is_proportion or stops_at_one):
+            return 1.0
+        return LARGEST_SHARE if highest <= LARGEST_SHARE else math.inf
 
     def total_before(self, measure: str) -> float:
         """All that was reported on the earlier days."""

@@ -27,7 +27,7 @@ mod _core {
         growth::{growth_curve, growth_problem},
         lines::lines_problem,
         noise::{Noise, correlated_noise, count_noise, residual_noise, series_noise},
-        nowcast::{Ladder, nowcast_draws, nowcast_given_delay, nowcast_ladder},
+        nowcast::{Ladder, nowcast_draws, nowcast_given_delay, nowcast_ladder, nowcast_scales},
         problem::{Problem, score_candidates, simd_paths},
         reproduction::smooth_log_rt,
         series::{daily_curve, repair_counts, reporting_habits, tail_looks_incomplete, usual_spans, wave_starts},

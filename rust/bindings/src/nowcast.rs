@@ -3,12 +3,20 @@
 use epiturn_core::error::require;
 use epiturn_core::nowcast::level::Row;
 use epiturn_core::nowcast::triangle::{Triangle, Units};
-use epiturn_core::nowcast::{draws, links, past};
+use epiturn_core::nowcast::{draws, links, past, scales};
 use epiturn_core::schedule::Matrix;
 use pyo3::prelude::*;
 
 use crate::convert::{Output, Table, checked, matrix, output};
-use crate::supervise::supervise;
+use crate::supervise::{at_once, supervise, watched_if};
+
+/// Beyond this many cells of a triangle, or values drawn, the work is long enough to be watched for Ctrl-C.
+const MOST_CELLS_UNWATCHED: usize = 10_000;
+const MOST_VALUES_UNWATCHED: usize = 100_000;
+
+fn is_large(triangle: &Triangle) -> bool {
+    triangle.rows() * triangle.delays() > MOST_CELLS_UNWATCHED
+}
 
 /// A triangle with its links at each of the last releases.
 #[pyclass(frozen, module = "epiturn._core")]
@@ -22,8 +30,9 @@ pub struct Ladder {
 impl Ladder {
     /// A line for each release and row; see `past::past_nowcasts`.
     fn nowcasts<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
-        let lines =
-            supervise(py, 1, None, |control| past::past_nowcasts(&self.triangle, self.units, &self.links, control))?;
+        let lines = watched_if(py, is_large(&self.triangle), |control| {
+            past::past_nowcasts(&self.triangle, self.units, &self.links, control)
+        })?;
         output(py, lines)
     }
 
@@ -49,8 +58,38 @@ pub fn nowcast_ladder(
     let triangle = checked(|| Triangle::new(matrix(&cells)?, first_typical_row))?;
     let units = checked(|| Units::new(step, grain))?;
     let pooled = pooled.as_ref().map(|ladder| ladder.get().links.as_slice());
-    let links = supervise(py, 1, None, |control| past::past_links(&triangle, units, releases, pooled, control))?;
+    let links =
+        watched_if(py, is_large(&triangle), |control| past::past_links(&triangle, units, releases, pooled, control))?;
     Ok(Ladder { triangle, units, links })
+}
+
+/// The attributes of `nowcasting.past_errors.PastErrors`.
+#[derive(FromPyObject)]
+pub struct PastErrors<'py> {
+    error: Table<'py>,
+    flow: Table<'py>,
+    shared_sd: Table<'py>,
+    own_variance: Table<'py>,
+    noise_variance: Table<'py>,
+    share_due: Table<'py>,
+    recency: Table<'py>,
+}
+
+/// The factors on the shared and the own variance, from those that are expected.
+#[pyfunction]
+pub fn nowcast_scales(band: PastErrors, shared: f64, own: f64) -> PyResult<[f64; 2]> {
+    at_once(|| {
+        let errors = scales::Errors {
+            error: matrix(&band.error)?,
+            flow: matrix(&band.flow)?,
+            shared_sd: matrix(&band.shared_sd)?,
+            own_variance: matrix(&band.own_variance)?,
+            noise_variance: matrix(&band.noise_variance)?,
+            share_due: matrix(&band.share_due)?,
+            recency: matrix(&band.recency)?,
+        };
+        errors.scales([shared, own])
+    })
 }
 
 /// `rows` are the oldest first, each with what is known, its log factor and that factor's relative error.
@@ -80,5 +119,6 @@ pub fn nowcast_draws<'py>(
     let (seed, own_seed) = seeds;
     let rows = checked(|| matrix(&rows))?;
     let job = draws::Job { rows, grain, whole, row_correlation, stratum_correlation, seed, own_seed };
-    output(py, supervise(py, 1, None, |control| job.draw(count, control))?)
+    let is_long = count.saturating_mul(job.rows.rows) > MOST_VALUES_UNWATCHED;
+    output(py, watched_if(py, is_long, |control| job.draw(count, control))?)
 }

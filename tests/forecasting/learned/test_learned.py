@@ -54,7 +54,7 @@ def test_a_region_has_the_same_inputs_beside_one_with_days_and_years(seasons):
     assert_allclose(beside.guides[:1], alone.guides, atol=1e-12)
 
 
-@pytest.mark.parametrize("fit", [lambda days: Trend.fitted(days, 7), Trend.of_tracking_line])
+@pytest.mark.parametrize("fit", [lambda days: Trend.fitted(days)[7], Trend.of_tracking_line])
 def test_a_trend_finds_a_waves_growth_and_bend(fit):
     ago = np.arange(1 - DAYS_BACK, 1)
     trend = fit(np.exp(10 + 0.04 * ago - 0.002 * ago**2 / 2)[None])

@@ -48,25 +48,24 @@ class Trend:
     bend: Floats
 
     @classmethod
-    def fitted(cls, days: Floats, half_life: float) -> Trend:
+    def fitted(cls, days: Floats) -> dict[int, Trend]:
+        """By the half-life of the days' weights."""
         # Odd days are drawn towards their week, so that one backlog or empty day does not make a trend.
         logs = np.log(days + 0.5)
         windows = np.lib.stride_tricks.sliding_window_view(np.pad(days, ((0, 0), (3, 3)), mode="reflect"), 7, axis=1)
         smooth = np.log(windows.mean(axis=2) + 0.5)
         tamed = smooth + capped(logs - smooth, 0.8)
-        level, growth, bend = np.einsum("rd,kd->kr", tamed, _least_squares(half_life))
-        return cls(level - np.log(days[:, -7:].mean(axis=1) + 0.5), growth, bend)
+        last_week = np.log(days[:, -7:].mean(axis=1) + 0.5)
+        trends = {}
+        for half_life in _HALF_LIVES:
+            level, growth, bend = np.einsum("rd,kd->kr", tamed, _least_squares(half_life))
+            trends[half_life] = cls(level - last_week, growth, bend)
+        return trends
 
     @classmethod
     def of_tracking_line(cls, days: Floats) -> Trend:
         """The line through the growth of the weekly mean, as in `epiturn.track`."""
-        means = np.lib.stride_tricks.sliding_window_view(days, 7, axis=1).mean(axis=2)
-        growths = np.diff(np.log(means + 0.1))
-        ago = np.arange(growths.shape[1])[::-1] + 0.5
-        centred = ago.mean() - ago
-        bend = (growths * centred).sum(axis=1) / (centred**2).sum()
-        # The last weekly mean is that of three days ago.
-        growth_then = growths.mean(axis=1) + bend * ago.mean()
+        _, growth_then, bend = tracking_line(days)
         return cls(3 * growth_then, growth_then + 3 * np.minimum(bend, 0), bend)
 
     def projection(self) -> Floats:
@@ -74,6 +73,16 @@ class Trend:
         bend = np.minimum(self.bend, 0)
         change = self.lift[:, None] + np.outer(self.growth, _MIDDLES) + np.outer(bend, _MIDDLES**2 / 2)
         return np.asarray(_FURTHEST * np.tanh(change / _FURTHEST))
+
+
+def tracking_line(days: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each row, the log of its last weekly mean, which is of three days ago, and its growth and bend then."""
+    logs = np.log(np.lib.stride_tricks.sliding_window_view(days, 7, axis=1).mean(axis=2) + 0.1)
+    growths = np.diff(logs)
+    ago = np.arange(growths.shape[1])[::-1] + 0.5
+    centred = ago.mean() - ago
+    bend = (growths * centred).sum(axis=1) / (centred**2).sum()
+    return logs[:, -1], growths.mean(axis=1) + bend * ago.mean(), bend
 
 
 @cache
@@ -115,7 +124,7 @@ def from_days(panel: Panel) -> tuple[Named, Named]:
         "growth": (trust * capped(growths[:, -1], 1.2))[:, None],
         "last 3 days": (trust * last_days(days, 3))[:, None],
     }
-    trends = {f"trend of {half_life} days": Trend.fitted(days, half_life) for half_life in _HALF_LIVES}
+    trends = {f"trend of {half_life} days": trend for half_life, trend in Trend.fitted(days).items()}
     trends["tracking line"] = Trend.of_tracking_line(days)
     for name, trend in trends.items():
         inputs[f"{name}, growth"] = 3 * trust * capped(7 * trend.growth, 1.2)

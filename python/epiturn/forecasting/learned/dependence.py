@@ -42,6 +42,12 @@ def shared_loading(output: Array, xp: Any = np) -> Array:
     return 0.98 / (1 + xp.exp(-output[..., -1]))
 
 
-def leaning_matrix(output: Floats) -> Floats:
-    """How far each week's score leans on each earlier one. `output` is one region's, with a row for each week."""
-    return np.asarray(np.einsum("wl,lwv->wv", leans(output), lag_means(len(output))))
+def parameters(output: Floats) -> Floats:
+    """By region and week, in place of the network's outputs: the leans, the size of the new part, and the loading."""
+    return np.dstack([leans(output), np.exp(log_novelty(output)), shared_loading(output)])
+
+
+def of_one_region(parameters: Floats) -> tuple[Floats, Floats, Floats]:
+    """From a row for each week: how far each week's score leans on each earlier one, the novelty and the loading."""
+    leaning = np.einsum("wl,lwv->wv", parameters[:, : len(_LAGS)], lag_means(len(parameters)))
+    return leaning, parameters[:, -2], parameters[:, -1]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -78,28 +78,36 @@ class Inputs:
         return Inputs(self.names, values, self.guide_names, guides)
 
 
-def _sources(panel: Panel, skips_absent: bool = True) -> dict[str, tuple[Named, Named]]:
-    """Each source's inputs and guides. One that no region has may come as a single row of zeros."""
-    sources = dict(_absent_sources()) if skips_absent else {}
-    has_neighbours = len(panel) > 1 or not skips_absent
+def _sources(panel: Panel) -> dict[str, tuple[Named, Named]]:
+    """Each source's inputs and guides. One that no region has comes as a single row of zeros, which saves its work."""
+    has_neighbours = len(panel) > 1
+    has_years = has_earlier_years(panel)
+    is_absent = {
+        "days": np.isnan(panel.days[:, -1]).all(),
+        "cases": np.isnan(panel.case_weeks[:, -1]).all(),
+        "neighbours": not has_neighbours,
+        "years": not has_years,
+        "years+neighbours": not (has_years and has_neighbours),
+    }
+    return {name: _absent_sources()[name] if is_absent.get(name) else make() for name, make in _makers(panel).items()}
+
+
+def _makers(panel: Panel) -> dict[str, Callable[[], tuple[Named, Named]]]:
     pool = Pool(panel)
     levels = recent.level_inputs(panel)
-    sources["own"] = (recent.own_inputs(panel) | levels, recent.own_guides(panel))
-    if np.isfinite(panel.days[:, -1]).any() or not skips_absent:
-        sources["days"] = from_days(panel)
-    if np.isfinite(panel.case_weeks[:, -1]).any() or not skips_absent:
-        sources["cases"] = from_cases(panel)
-    if has_neighbours:
-        sources["neighbours"] = from_neighbours(pool, levels)
-    if has_earlier_years(panel) or not skips_absent:
-        years = EarlierYears(panel)
-        sources["years"] = years.own()
-        if has_neighbours:
-            sources["years+neighbours"] = years.pooled(pool)
-    sources["calendar"] = (calendar_inputs(panel), {})
-    sources["disease"] = ({name: np.full(len(panel), float(name == panel.disease)) for name in LEARNED_DISEASES}, {})
-    sources["pace"] = (recent.pace_inputs(panel), {})
-    return sources
+    years = cache(lambda: EarlierYears(panel))
+    diseases = {name: np.full(len(panel), float(name == panel.disease)) for name in LEARNED_DISEASES}
+    return {
+        "own": lambda: (recent.own_inputs(panel) | levels, recent.own_guides(panel)),
+        "days": lambda: from_days(panel),
+        "cases": lambda: from_cases(panel),
+        "neighbours": lambda: from_neighbours(pool, levels),
+        "years": lambda: years().own(),
+        "years+neighbours": lambda: years().pooled(pool),
+        "calendar": lambda: (calendar_inputs(panel), {}),
+        "disease": lambda: (diseases, {}),
+        "pace": lambda: (recent.pace_inputs(panel), {}),
+    }
 
 
 @cache
@@ -115,7 +123,7 @@ def _absent_sources() -> dict[str, tuple[Named, Named]]:
         case_weeks=np.full((1, CASE_WEEKS), np.nan),
         case_days=np.full((1, DAYS_BACK), np.nan),
     )
-    return _sources(bare, skips_absent=False)
+    return {name: make() for name, make in _makers(bare).items()}
 
 
 def needing(names: Sequence[str], sources: Collection[str]) -> Flags:

@@ -68,6 +68,8 @@ class Panel:
     def offset(self) -> Floats:
         """What is added to a value before its log is taken."""
         usual = np.nanmean(self.weeks[:, -_OFFSET_WEEKS:], axis=1)
+        if not usual.all():
+            usual = np.where(usual > 0, usual, np.nanmean(self.weeks, axis=1))
         return np.where(self.counted, 1.0, np.maximum(_OFFSET_SHARE * usual, _SMALLEST_OFFSET))
 
     @cached_property

@@ -14,7 +14,7 @@ import numpy as np
 
 from epiturn.arrays import Floats
 from epiturn.errors import DataError
-from epiturn.forecasting.learned import network
+from epiturn.forecasting.learned import dependence, network
 from epiturn.forecasting.learned.inputs import Inputs
 from epiturn.forecasting.learned.network import Layers
 
@@ -58,8 +58,9 @@ class Weights:
         return _settled(np.maximum.accumulate(widened, axis=-1))
 
     def copula(self, inputs: Inputs) -> Floats:
-        """By region and week ahead, what `dependence` reads."""
-        return _settled(network.every_week(network.outputs(self.dependence, inputs.values), inputs.guides.shape[1]))
+        """By region and week ahead, the parameters that `dependence` describes."""
+        output = network.every_week(network.outputs(self.dependence, inputs.values), inputs.guides.shape[1])
+        return _settled(dependence.parameters(output))
 
     def save(self, file: Path) -> None:
         arrays: dict[str, Any] = {"widening": self.widening, "coupling": self.coupling}
@@ -76,9 +77,9 @@ class Weights:
             names = [key.removeprefix("members.") for key in arrays if key.startswith("members.")]
             stacked = [arrays[f"members.{name}"].astype(float) for name in names]
             members = [dict(zip(names, layers, strict=True)) for layers in zip(*stacked, strict=True)]
-            dependence = {name: arrays[f"dependence.{name}"].astype(float) for name in names}
+            for_copula = {name: arrays[f"dependence.{name}"].astype(float) for name in names}
             about = json.loads(arrays["about"].tobytes())
-            return cls(members, dependence, arrays["widening"], arrays["coupling"], about)
+            return cls(members, for_copula, arrays["widening"], arrays["coupling"], about)
 
 
 def quantiles_of(members: Sequence[Layers], values: Floats, guides: Floats) -> Floats:

@@ -47,7 +47,8 @@ class Repaired:
 
     @property
     def usable(self) -> Flags:
-        return np.asarray(self.set_aside == "")
+        # An empty text is false, which is quicker to ask than whether it equals another.
+        return ~self.set_aside.astype(bool)
 
     def restarts(self) -> Ints:
         """The days of the breaks that left next to nothing of the total."""
