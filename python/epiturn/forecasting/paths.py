@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epiturn.arrays import Floats
+from epiturn.caching import cached_property
 from epiturn.distributions import Delay
 from epiturn.forecasting import peaks
 from epiturn.forecasting.bands import Bands
@@ -18,7 +19,7 @@ from epiturn.forecasting.members import MEMBERS, project_members, supported
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.rt_paths import rt_paths, rt_today
 from epiturn.forecasting.season import Season, season_answers, threshold_answers
-from epiturn.reproduction.curve import rt_curve
+from epiturn.reproduction.curve import RtCurve, rt_curve
 from epiturn.reproduction.table import tabulated
 from epiturn.results.forecast import Digest
 from epiturn.results.milestones import Answers
@@ -67,12 +68,17 @@ class SamplePaths:
         """The measure on each day forecast, as if none were held back for a later report."""
         return self._drawn.days[:, -self.question.days :]
 
+    @cached_property
+    def recent_rt(self) -> RtCurve:
+        growing = self._growing
+        return rt_curve(growing.completion, self.generation_time, growing.measure, last_days=_RISE_DAYS)
+
     def digest(self) -> Digest:
         """The answers concern the current wave, so their positions count from its first day."""
         drawn = self._drawn
         growing = self._growing
         sampler = drawn.sampler()
-        rt = rt_curve(growing.completion, self.generation_time, growing.measure, last_days=_RISE_DAYS)
+        rt = self.recent_rt
         present = rt.draws_now(self.question.draws)
         rt_now = np.ones(self.question.draws)
         if present is not None:

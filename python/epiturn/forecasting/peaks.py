@@ -17,6 +17,9 @@ from epiturn.units import WEEK
 
 _DAYS_TO_FIND_ZEROS = 13 * WEEK
 
+_LONGEST_SILENCE = 4 * WEEK
+LONG_SILENCE = "there has been no usable report for too long"
+
 # Even a wave that has only just begun includes today and the half week before it.
 _LEAST_WAVE_DAYS = 4
 # With this chance of growth, the peak that is asked about is that of the present rise.
@@ -73,8 +76,19 @@ def wave_answers(
     if not curve.counted:
         # A rate has no last case.
         del answers["end_date"]
+    reason = _reason_for_no_wave(drawn, has_wave)
+    return answers, dict.fromkeys(ABOUT_A_WAVE, reason) if reason else {}
+
+
+def _reason_for_no_wave(drawn: Drawn, reaches_end_level: bool) -> str | None:
+    curve = drawn.curve
     # Daily counts that are likely never to reach the level at which a wave ends have no peak and no end.
-    return answers, dict.fromkeys(ABOUT_A_WAVE, NO_WAVE) if curve.counted and not has_wave else {}
+    if (curve.counted and not reaches_end_level) or not curve.has_scale:
+        return NO_WAVE
+    # A peak within the silence would be told as if it had been seen.
+    if drawn.series.days - curve.end > max(_LONGEST_SILENCE, 2 * curve.span):
+        return LONG_SILENCE
+    return None
 
 
 def _turning_too_soon(has_passed: Floats, rt_now: Floats, reports: Counts) -> Floats:

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from epiturn.errors import DataError
-from epiturn.execution import require_memory
+from epiturn.execution import progress, require_memory
 from epiturn.forecasting.basis import LEAST_DAYS, LEAST_REPORTS, bases_of
 from epiturn.forecasting.drawing import Drawn, draw_measures
 from epiturn.forecasting.learned.weights import weights_in_use
@@ -23,6 +23,7 @@ from epiturn.series.measures import LARGEST_SHARE
 from epiturn.series.neighbours import with_neighbours
 from epiturn.series.outbreak import Outbreak
 from epiturn.series.view import OutbreakView
+from epiturn.views import view_of
 
 # About this many arrays of draws by days are alive at once.
 _ARRAYS_HELD = 8.0
@@ -49,6 +50,16 @@ def forecast_together(
         name: started if isinstance(started, DataError) else _forecast(started)
         for name, started in draw_together(regions, question, zeros_count).items()
     }
+
+
+def work_out_rts(forecasts: Collection[Forecast]) -> None:
+    """In one run, the smoother's matrices stay in the processor's cache, and so does the work on the answers later."""
+    with progress("Forecasting", len(forecasts)) as report:
+        for done, forecast in enumerate(forecasts, 1):
+            source = view_of(forecast).source
+            if isinstance(source, SamplePaths):
+                _ = source.recent_rt
+            report(done)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -231,7 +231,7 @@ class Forecast:
           chance that this season's is higher.
 
         Rates, shares and levels have no active cases, totals or end. A forecast withholds the peaks and the end of
-        counts that stay under 0.5 a day.
+        counts that stay under 0.5 a day, and after four weeks without a report.
 
         Only a projection has these.
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from epiturn.briefing.standing import Standing, median_of
+from epiturn.forecasting.peaks import LONG_SILENCE
 from epiturn.output.phrases import about, about_total, capital, chance, day, of_draws, of_row
 from epiturn.output.sentences.answers import Answer
 from epiturn.output.terms import Terms
@@ -62,6 +63,8 @@ class MilestoneWords:
         self.horizon = day(view.future[-1])
         self.withheld = view.digest.withheld
         self.has_no_wave = self.withheld.get("peak_date") == NO_WAVE
+        self.is_long_silent = self.withheld.get("peak_date") == LONG_SILENCE
+        self.has_wave = not (self.has_no_wave or self.is_long_silent)
 
     @property
     def has_no_peak(self) -> bool:
@@ -76,9 +79,10 @@ class MilestoneWords:
         """That of the current wave."""
         terms = self.terms
         if self.has_no_wave:
-            return Answer(
-                "Peak", "No wave", f"There are too few {terms.noun} to make a wave, so there is no peak or end to give."
-            )
+            too_low = f"There are too few {terms.noun}" if terms.is_count else f"{capital(terms.the)} is too low"
+            return Answer("Peak", "No wave", f"{too_low} to make a wave, so there is no peak or end to give.")
+        if self.is_long_silent:
+            return Answer("Peak", "Withheld", f"The peak and the end are withheld: {LONG_SILENCE}.")
         if self.standing.is_peak_unclear:
             return Answer("Peak", "Unclear", UNCLEAR_PEAK)
         wave = "this wave of deaths" if self.standing.follows_cases else "this wave"
@@ -102,7 +106,7 @@ class MilestoneWords:
         is_between_seasons = self.standing.season is not None and self.standing.season.is_over
         date: Any = self.milestones.get("active_peak_date", {}).get("median")
         is_history = (self.is_over or is_between_seasons) and not is_missing(date) and date <= self.today
-        if not self.standing.concerns_load or self.has_no_wave or is_history or self.standing.is_peak_unclear:
+        if not self.standing.concerns_load or not self.has_wave or is_history or self.standing.is_peak_unclear:
             return []
         return [self._peak("active_peak", self.terms.load_name(self.load), "are", about, unit="")]
 
@@ -171,7 +175,7 @@ class MilestoneWords:
         return answers
 
     def end(self) -> list[str]:
-        if "end_date" not in self.milestones or self.has_no_wave or self.standing.is_routine:
+        if "end_date" not in self.milestones or not self.has_wave or self.standing.is_routine:
             return []
         if "end_date" in self.withheld:
             return [f"The end is withheld: {self.withheld['end_date']}."]

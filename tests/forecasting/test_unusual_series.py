@@ -1,0 +1,53 @@
+"""Series at the edge of what the forecaster learned from: jumps, silences, zeros, and shares near their whole."""
+
+import epiturn as et
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import outbreak_of
+
+
+def weekly(values, column="cases", **options):
+    days = pd.date_range(end="2030-10-05", periods=len(values), freq="7D")
+    return et.read(pd.DataFrame({"date": days, column: values}), cumulative=False, **options)
+
+
+def flat_then(last_weeks, seed=0):
+    return weekly(np.append(np.random.default_rng(seed).poisson(100, 150 - len(last_weeks)), last_weeks))
+
+
+def test_a_jump_in_the_last_week_may_be_real_or_wrong():
+    low, high = et.forecast(flat_then([400])).weekly.iloc[0].quantile([0.025, 0.975])
+    assert low < 150
+    assert high > 400
+
+
+def test_a_region_that_doubles_beside_flat_neighbours_may_double_again():
+    regions = {str(seed): flat_then([], seed) for seed in range(1, 11)} | {"rising": flat_then([200, 400, 800, 1600])}
+    next_week = et.forecast(regions)["rising"].weekly.iloc[0]
+    assert next_week.median() > 1600
+    assert next_week.quantile(0.975) > 3200
+
+
+def test_no_peak_is_told_from_within_a_long_silence():
+    forecast = et.forecast(outbreak_of(np.append(np.random.default_rng(0).poisson(100, 10), np.zeros(120))))
+    assert "no usable report" in forecast.milestones.loc["peak_date", "note"]
+    assert "peaked" not in repr(forecast)
+
+
+def test_a_rate_that_was_only_ever_zero_has_no_peak_and_says_why_it_stays_zero():
+    regions = {"none": weekly(np.zeros(110), scale="rate"), "some": weekly(np.full(110, 1.5), scale="rate")}
+    forecast = et.forecast(regions)["none"]
+    assert not forecast.weekly.to_numpy().any()
+    assert forecast.milestones.loc["peak_date", "median"] is None
+    assert "nothing shows how high" in " ".join(forecast.notes)
+
+
+@pytest.mark.parametrize(
+    ("column", "passes_one", "has_note"),
+    [("proportion", False, False), ("percent", True, False), ("share", True, True)],
+)
+def test_a_share_stays_within_its_whole(column, passes_one, has_note):
+    forecast = et.forecast(weekly([0.05] * 30 + [0.1, 0.2, 0.4, 0.6, 0.8, 0.92], column))
+    assert (forecast.paths.to_numpy().max() > 1) == passes_one
+    assert ("taken as percentages" in " ".join(forecast.notes)) == has_note
