@@ -1,6 +1,6 @@
 """How often an intervention that did nothing is called significant, and how often one that worked is found.
 
-PYTHONPATH=tests python benches/effects.py [SERIES] [given] [power] [automatic]
+PYTHONPATH=tests python benches/effects.py [SERIES] [given] [persistent] [power] [automatic]
 """
 
 from __future__ import annotations
@@ -33,7 +33,7 @@ PAPERS_METHODS = {"convolution": "permutation", "growth": "negative_binomial", "
 
 
 def print_row(label: str, shares: list[float]) -> None:
-    print(f"{label:<42}" + "".join(f"{share:>13.1%}" for share in shares), flush=True)
+    print(f"{label:<45}" + "".join(f"{share:>13.1%}" for share in shares), flush=True)
 
 
 def given(series: int) -> None:
@@ -41,6 +41,12 @@ def given(series: int) -> None:
         print_row(f"Given knot: {label}", [share_significant(name, setting, series) for name in MODELS])
     shares = [share_significant(name, Setting(), series, method=PAPERS_METHODS[name]) for name in MODELS]
     print_row("Usual, by the papers' methods", shares)
+
+
+def persistent(series: int) -> None:
+    """The hardest row of `given` by itself, so that it can have more series."""
+    setting = NULL_SETTINGS["persistence .9"]
+    print_row("Given knot: persistence .9", [share_significant(name, setting, series) for name in MODELS])
 
 
 def power(series: int) -> None:
@@ -51,7 +57,8 @@ def power(series: int) -> None:
 
 
 def automatic(series: int) -> None:
-    for label, setting in {**NULL_SETTINGS, "the fall 4 times as fast": Setting(effect=3)}.items():
+    real_effects = {f"the fall {1 + effect} times as fast": Setting(effect=effect) for effect in EFFECTS}
+    for label, setting in (NULL_SETTINGS | real_effects).items():
         shares = [share_significant(name, setting, series, automatic=True) for name in MODELS]
         print_row(f"Automatic: {label}", shares)
 
@@ -75,8 +82,8 @@ def best_power(name: str, setting: Setting) -> float:
 
 
 def main(series: int, parts: list[str]) -> None:
-    print(f"Share of {series} series with p < .05".ljust(42) + "".join(f"{name:>13}" for name in MODELS))
-    for part in (given, power, automatic):
+    print(f"Share of {series} series with p < .05".ljust(45) + "".join(f"{name:>13}" for name in MODELS))
+    for part in (given, persistent, power, automatic):
         if not parts or part.__name__ in parts:
             part(series)
 

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from epiturn.distributions import generation_weights
-from epiturn.reproduction.curve import rt_curve
+from epiturn.reproduction.curve import RtCurve, rt_curve
 from epiturn.views import view_of
 from helpers import outbreak_of, wave
 from hypothesis import given
@@ -174,3 +174,11 @@ def test_rt_does_not_run_on_through_a_turn_that_the_nowcast_shows(data):
     assert "reported yet" in forecast.milestones.loc["growing", "note"]
     assert "Too few of the recent cases have been reported yet" in repr(forecast)
     assert forecast.milestones.loc["peak_passed", "probability"] > 0.5
+
+
+@pytest.mark.parametrize(("log_median", "log_sd"), [(0, 0.1), (-1.4, 0.45), (0.7, 0.08), (0.05, 0.2)])
+def test_the_draws_of_rt_now_are_the_curves_quantiles(log_median, log_sd):
+    curve = RtCurve(0, np.array([log_median]), np.array([log_sd]), 0.1, "")
+    draws = curve.draws_now(201)
+    for rank in (5, 100, 195):
+        assert draws[rank] == approx(curve.quantile((rank + 0.5) / 201)[0], rel=0.001)

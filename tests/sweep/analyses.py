@@ -28,7 +28,7 @@ class Outcome:
         faults = [f"{analysis}: {rule}" for analysis, rules in self.broken.items() for rule in rules]
         rts = np.array(list(self.rt_now.values()), dtype=float)
         # The forecast's is the median of its draws.
-        is_one_rt = np.allclose(rts, rts[:1], rtol=0.02, equal_nan=True)
+        is_one_rt = np.allclose(rts, rts[:1], rtol=0.005, equal_nan=True)
         return faults if is_one_rt else [*faults, "there is one Rt"]
 
 

@@ -32,6 +32,9 @@ _NODES = 9
 # A quantile is sought by halving a range of this many standard deviations to each side, this many times.
 _SEARCH_SDS = 10.0
 _HALVINGS = 40
+# Draws are read off the distribution at these many standard deviations from its middle, and not beyond this tail.
+_GRID_SDS = np.linspace(-6, 6, 49)
+_LEAST_TAIL = 1e-12
 # Rounding errors must not make a flat series grow or shrink.
 _DECIMALS = 6
 
@@ -70,7 +73,7 @@ class RtCurve:
 
     def moments(self) -> tuple[Floats, Floats]:
         """The mean and the standard deviation."""
-        factors, weights = self._generation_factors()
+        factors, weights = _generation_factors(self.generation_uncertainty)
         centres = np.outer(self.log_median, factors)
         variances = np.outer(self.log_sd, factors) ** 2
         mean = np.exp(centres + variances / 2) @ weights
@@ -80,7 +83,7 @@ class RtCurve:
     def quantile(self, level: float) -> Floats:
         from scipy.special import ndtr
 
-        factors, weights = self._generation_factors()
+        factors, weights = _generation_factors(self.generation_uncertainty)
         high = (np.abs(self.log_median) + _SEARCH_SDS * self.log_sd) * factors.max()
         low = -high
         for _ in range(_HALVINGS):
@@ -101,29 +104,35 @@ class RtCurve:
     def draws_now(self, draws: int) -> Floats | None:
         """Rt on the last day in rising order, or None if it is withheld.
 
-        They are evenly spaced in probability, and so have no seed and next to no Monte Carlo error.
+        They are its quantiles at even steps, and so have no seed and no Monte Carlo error.
         """
-        if np.isnan(self.log_median[-1]):
-            return None
-        scores, factors = _even_draws(draws, self.generation_uncertainty)
-        log_rt = self.log_median[-1] + self.log_sd[-1] * scores
-        return np.sort(np.exp(log_rt * factors))
+        from scipy.special import ndtr, ndtri
 
-    def _generation_factors(self) -> tuple[Floats, Floats]:
-        """Factors by which the mean generation time may be off, and the probability of each."""
-        scores, weights = np.polynomial.hermite_e.hermegauss(_NODES)
-        return np.exp(self.generation_uncertainty * scores), weights / weights.sum()
+        median = self.log_median[-1]
+        sd = self.log_sd[-1]
+        if np.isnan(median):
+            return None
+        factors, weights = _generation_factors(self.generation_uncertainty)
+        grid = median + np.hypot(sd, self.generation_uncertainty * median) * _GRID_SDS
+        below = ndtr((grid[:, None] / factors - median) / sd) @ weights
+        # In normal scores the distribution is nearly a straight line, so few points fix it.
+        scores = ndtri(np.clip(below, _LEAST_TAIL, 1 - _LEAST_TAIL))
+        return np.exp(np.interp(_even_scores(draws), scores, grid))
 
 
 @lru_cache(maxsize=4)
-def _even_draws(draws: int, generation_uncertainty: float) -> tuple[Floats, Floats]:
-    """Normal scores in rising order, each with a factor by which the mean generation time is off."""
+def _generation_factors(uncertainty: float) -> tuple[Floats, Floats]:
+    """Factors by which the mean generation time may be off, and the probability of each."""
+    scores, weights = np.polynomial.hermite_e.hermegauss(_NODES)
+    return np.exp(uncertainty * scores), weights / weights.sum()
+
+
+@lru_cache(maxsize=4)
+def _even_scores(draws: int) -> Floats:
+    """Normal scores in rising order, evenly spaced in probability."""
     from scipy.special import ndtri
 
-    ranks = np.arange(draws) + 0.5
-    # Multiples of the golden ratio fill the unit interval evenly, in an order unrelated to the ranks.
-    golden_ratio = (1 + np.sqrt(5)) / 2
-    return ndtri(ranks / draws), np.exp(generation_uncertainty * ndtri(ranks * golden_ratio % 1))
+    return np.asarray(ndtri((np.arange(draws) + 0.5) / draws))
 
 
 def rt_curve(
