@@ -117,7 +117,7 @@ class RtCurve:
         below = ndtr((grid[:, None] / factors - median) / sd) @ weights
         # In normal scores the distribution is nearly a straight line, so few points fix it.
         scores = ndtri(np.clip(below, _LEAST_TAIL, 1 - _LEAST_TAIL))
-        return np.exp(np.interp(_even_scores(draws), scores, grid))
+        return np.asarray(np.exp(np.interp(_even_scores(draws), scores, grid)))
 
 
 @lru_cache(maxsize=4)
