@@ -125,6 +125,14 @@ def test_only_a_late_start_is_called_one(model, example):
     assert any("mid-epidemic" in note for note in model.fit(outbreak_of(wave(80)[35:])).notes)
 
 
+def test_a_curve_that_ends_against_the_rt_curve_has_a_warning():
+    model = et.ConvolutionModel(knots=[], t0=None)
+    cases = wave(70, peak=35, width=15)
+    assert not any("reports alone" in note for note in model.fit(outbreak_of(cases)).notes)
+    cases[-8:] = np.round(cases[-9] * 1.1 ** np.arange(1, 9))
+    assert any("reports alone cases are probably growing" in note for note in model.fit(outbreak_of(cases)).notes)
+
+
 def weeks_of(counts):
     return et.read(pd.Series(counts, pd.date_range("2030-01-05", periods=len(counts), freq="7D")), cumulative=False)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import epiturn as et
 import numpy as np
 from sweep.forecast_rules import in_forecast
-from sweep.projection_rules import DAYS_AHEAD, in_projection
+from sweep.projection_rules import DAYS_AHEAD, against_rt, in_projection
 from sweep.tracking_rules import in_rt, in_tracking, in_waves
 
 MODELS = {"convolution": et.ConvolutionModel(), "growth": et.GrowthModel(), "delay": et.DelayModel()}
@@ -77,7 +77,7 @@ def _model(name, window, outcome):
     replicates = fit.resample(REPLICATES, threads=1)
     projection = replicates.project(DAYS_AHEAD)
     outcome.texts[name] = repr(projection)
-    return in_projection(projection, fit, replicates)
+    return in_projection(projection, fit, replicates) + against_rt(projection, et.rt(window))
 
 
 ANALYSES = {"forecast": _forecast, "rt": _rt, "track": _track}

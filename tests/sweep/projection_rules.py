@@ -20,6 +20,14 @@ def in_projection(projection, fit, replicates):
     return [rule for rule, holds in rules.items() if not holds]
 
 
+def against_rt(projection, rt):
+    own = projection.milestones.loc["growing", "probability"]
+    by_reports = rt["growing"].iloc[-1]
+    is_opposed = (own > 0.95 and by_reports < 0.15) or (own < 0.05 and by_reports > 0.85)
+    has_warning = any("Do not rely on its Rt" in note for note in projection.notes)
+    return ["a sure trend against the Rt curve has a warning"] if is_opposed and not has_warning else []
+
+
 def _of_the_wave(projection):
     table = projection.milestones
     outbreak = projection.outbreak

@@ -129,7 +129,8 @@ class Fit:
         >>> et.ConvolutionModel(knots=["2030-01-28"], t0=[2, 3]).fit(et.example()).notes[0]
         't0 = 3 is at the edge of its grid (2 to 3); a wider grid may fit better.'
         """
-        return (*self._view.remarks, *self._view.start_notes, *self._view.trend_notes)
+        view = self._view
+        return (*view.remarks, *view.direction_notes, *view.start_notes, *view.trend_notes)
 
     @property
     def tables(self) -> Mapping[str, pd.DataFrame]:

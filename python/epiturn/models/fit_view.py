@@ -14,7 +14,7 @@ from epiturn.caching import cached_property
 from epiturn.errors import DataError
 from epiturn.models.curves import Curves
 from epiturn.models.late_start import is_at_the_drop, late_start_notes
-from epiturn.models.misfit import latest_misfit
+from epiturn.models.misfit import against_rt, latest_misfit
 from epiturn.models.peaks import highest_turn, is_within_reach
 from epiturn.models.projection import Projector
 from epiturn.models.scenario import Scenarios, place
@@ -129,6 +129,10 @@ class FitView:
     def start_notes(self) -> tuple[str, ...]:
         """What is doubtful because the data begin in mid-epidemic."""
         return tuple(late_start_notes(self.series, self.peaks_at_the_drop, self._first_cases_leave.item()))
+
+    @cached_property
+    def direction_notes(self) -> tuple[str, ...]:
+        return tuple(against_rt(self.series, self._if_the_trend_holds["rt_now"]))
 
     @cached_property
     def peaks_at_the_drop(self) -> bool:

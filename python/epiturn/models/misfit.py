@@ -6,6 +6,9 @@ import numpy as np
 
 from epiturn.arrays import Floats
 from epiturn.models.setup import Setup
+from epiturn.reproduction.curve import rt_curve
+from epiturn.reproduction.prior import DEFAULT_GENERATION_TIME
+from epiturn.series.view import OutbreakView
 
 # Two whole weeks, so that the weekday pattern cancels and weekly data have two reports.
 _LATEST_DAYS = 14
@@ -14,6 +17,8 @@ _LEVEL_FACTOR = 2
 _CLEAR_CHANGE = 1.2
 # A smaller difference than this many cases may be counting noise.
 _LEAST_DIFFERENCE = 30
+# The Rt curve speaks against a fit from this chance of the other direction on.
+_LIKELY = 0.8
 _ADVICE = "Do not rely on its Rt or its projection; add knots, or fit one whole wave (between, or --from)."
 
 
@@ -35,6 +40,16 @@ def latest_misfit(setup: Setup, best: Floats) -> list[str]:
             f"The curve runs against the latest reports, which went from {reported_before:,.0f} cases in "
             f"{_LATEST_DAYS} days to {reported:,.0f} in the last {_LATEST_DAYS}. {_ADVICE}"
         ]
+    return []
+
+
+def against_rt(series: OutbreakView, own_rt: float) -> list[str]:
+    """A warning if a curve ends with `own_rt` on one side of 1, and the model-free Rt curve on the other."""
+    chance_of_growth = rt_curve(series, DEFAULT_GENERATION_TIME, last_days=1).growing[-1]
+    if own_rt < 1 and chance_of_growth >= _LIKELY:
+        return [f"The curve ends with an Rt under 1, but by the reports alone cases are probably growing. {_ADVICE}"]
+    if own_rt > 1 and chance_of_growth <= 1 - _LIKELY:
+        return [f"The curve ends with an Rt over 1, but by the reports alone cases are probably falling. {_ADVICE}"]
     return []
 
 
