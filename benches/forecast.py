@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import epiturn as et
+import numpy as np
 import pandas as pd
 import peers
 from common import DATA, best_time, show
@@ -52,6 +53,13 @@ def milestones_of(regions: Mapping[str, et.Outbreak]) -> list[pd.DataFrame]:
     return [forecast.milestones for forecast in forecasts.values()]
 
 
+def weeks_and_milestones_of(regions: Mapping[str, et.Outbreak]) -> list[tuple[Any, pd.DataFrame]]:
+    """With the intervals that AutoETS gives."""
+    forecasts = et.forecast(regions, days=SEASON_DAYS, draws=1000, disease="influenza")
+    levels = [0.025, 0.25, 0.5, 0.75, 0.975]
+    return [(np.quantile(one.weekly.to_numpy(), levels, axis=1), one.milestones) for one in forecasts.values()]
+
+
 def autoets(folder: Path) -> None:
     versions = pd.read_csv(SEASON / "known.csv.gz", dtype={"location": str})
     table = versions[versions["as_of"] == AS_OF].drop(columns="as_of").dropna()
@@ -64,6 +72,8 @@ def autoets(folder: Path) -> None:
     ours = best_time(lambda: milestones_of(regions), repeats=7, clock=time.process_time)
     each = f"{1000 * ours / len(regions):.1f} ms a series against {1000 * theirs / len(regions):.1f}"
     show_ratio(f"{len(regions)} weekly forecasts with milestones, on AutoETS", theirs / ours, "5, goal 10", each)
+    with_weeks = best_time(lambda: weeks_and_milestones_of(regions), repeats=7, clock=time.process_time)
+    show("  with each week's quantiles too", f"{theirs / with_weeks:.2f}x")
     with_versions = et.read_regions(versions, cumulative=False).as_of(AS_OF)
     nowcast_too = best_time(lambda: milestones_of(with_versions), repeats=2, clock=time.process_time)
     show("  with a nowcast from every earlier version too", f"{theirs / nowcast_too:.2f}x")

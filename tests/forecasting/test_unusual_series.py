@@ -16,10 +16,11 @@ def flat_then(last_weeks, seed=0):
     return weekly(np.append(np.random.default_rng(seed).poisson(100, 150 - len(last_weeks)), last_weeks))
 
 
-def test_a_jump_in_the_last_week_may_be_real_or_wrong():
-    low, high = et.forecast(flat_then([400])).weekly.iloc[0].quantile([0.025, 0.975])
-    assert low < 150
-    assert high > 400
+@pytest.mark.parametrize("last_week", [400, 800, 1400])
+def test_a_jump_in_the_last_week_may_be_real_or_wrong_but_foretells_no_collapse(last_week):
+    low, high = et.forecast(flat_then([last_week])).weekly.iloc[0].quantile([0.025, 0.975])
+    assert 60 < low < 150
+    assert high > last_week
 
 
 def test_a_region_that_doubles_beside_flat_neighbours_may_double_again():
@@ -32,14 +33,18 @@ def test_a_region_that_doubles_beside_flat_neighbours_may_double_again():
 def test_no_peak_is_told_from_within_a_long_silence():
     forecast = et.forecast(outbreak_of(np.append(np.random.default_rng(0).poisson(100, 10), np.zeros(120))))
     assert "no usable report" in forecast.milestones.loc["peak_date", "note"]
+    assert "no usable report" in forecast.milestones.loc["growing", "note"]
     assert "peaked" not in repr(forecast)
+    assert "too few" not in repr(forecast)
 
 
 def test_a_rate_that_was_only_ever_zero_has_no_peak_and_says_why_it_stays_zero():
     regions = {"none": weekly(np.zeros(110), scale="rate"), "some": weekly(np.full(110, 1.5), scale="rate")}
-    forecast = et.forecast(regions)["none"]
+    forecast = et.forecast(regions, threshold=1)["none"]
     assert not forecast.weekly.to_numpy().any()
     assert forecast.milestones.loc["peak_date", "median"] is None
+    assert np.isnan(forecast.milestones.loc["threshold_exceeded", "probability"])
+    assert "withheld" in repr(forecast)
     assert "nothing shows how high" in " ".join(forecast.notes)
 
 
@@ -50,4 +55,5 @@ def test_a_rate_that_was_only_ever_zero_has_no_peak_and_says_why_it_stays_zero()
 def test_a_share_stays_within_its_whole(column, passes_one, has_note):
     forecast = et.forecast(weekly([0.05] * 30 + [0.1, 0.2, 0.4, 0.6, 0.8, 0.92], column))
     assert (forecast.paths.to_numpy().max() > 1) == passes_one
+    assert (forecast.milestones.loc["highest_ahead", "high"] > 1.000001) == passes_one
     assert ("taken as percentages" in " ".join(forecast.notes)) == has_note

@@ -42,7 +42,8 @@ def run_regions(
     """Run the same analysis on every region, and gather the answers in one table.
 
     A region that fails does not stop the others. In a forecast or a backtest the regions inform each other, as
-    in `forecast` of a mapping. In any other task, a region's row is what it would be alone.
+    in `forecast` of a mapping. In any other task, a region's row is what it would be alone. A region that has only
+    ever had zeros is "unusable" here, though `forecast` of a mapping draws it, so that sums are whole.
 
     Parameters
     ----------

@@ -19,6 +19,7 @@ from epiturn.nowcasting.weeks import LastPeriods, last_periods
 from epiturn.reproduction.curve import TOO_FEW_YET
 from epiturn.results.estimate import is_missing
 from epiturn.results.forecast import Forecast
+from epiturn.results.milestones import LONG_SILENCE
 from epiturn.series.measures import measure_of
 from epiturn.series.view import OutbreakView
 from epiturn.units import WEEK
@@ -93,6 +94,11 @@ class Standing:
     def awaits_reports(self) -> bool:
         """Whether the chance of growth is withheld because too much is still to be reported."""
         return bool(self.milestones["growing"]["note"] == TOO_FEW_YET)
+
+    @property
+    def is_out_of_date(self) -> bool:
+        """Whether the chance of growth is withheld because reports have stopped."""
+        return bool(self.milestones["growing"]["note"] == LONG_SILENCE)
 
     @property
     def direction(self) -> int:

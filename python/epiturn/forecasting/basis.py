@@ -10,6 +10,7 @@ import numpy as np
 
 from epiturn.forecasting.curve import Curve, panel_of
 from epiturn.forecasting.learned.inputs import Inputs
+from epiturn.forecasting.learned.jumps import Jump, jumps_in
 from epiturn.forecasting.learned.network import MEDIAN
 from epiturn.forecasting.learned.outlook import Outlook
 from epiturn.forecasting.learned.panel import WEEKS_AHEAD
@@ -39,11 +40,14 @@ class Basis:
     curve: Curve
     outlook: Outlook
     inputs: Inputs
+    jump: Jump | None
 
     def reaching(self, weeks: int, weights: Weights) -> Basis:
         """With a distribution of its own for each of so many weeks after the last report."""
         inputs = self.inputs.part(np.arange(1), min(weeks, WEEKS_AHEAD))
         (quantiles,) = weights.quantiles(inputs)
+        if self.jump is not None:
+            quantiles = self.jump.floored(quantiles, weights)
         (copula,) = weights.copula(inputs)
         return dataclasses.replace(self, outlook=dataclasses.replace(self.outlook, quantiles=quantiles, copula=copula))
 
@@ -107,6 +111,7 @@ def bases_of(
         own = [curves[name][measure] for name in names]
         panel = panel_of(own, leading, any_series.calendar.dated, disease, question.pace)
         inputs = Inputs.of(panel).without_unfounded_calendar()
+        jumps = jumps_in(panel)
         weeks_needed = -((panel.last_day - last_day_forecast) // 7)
         for first in range(0, len(needed), _REGIONS_AT_ONCE):
             rows = needed[first : first + _REGIONS_AT_ONCE]
@@ -115,15 +120,16 @@ def bases_of(
             quantiles = weights.quantiles(some)
             copula = weights.copula(some)
             for number, row in enumerate(rows):
+                jump = jumps.get(row)
                 outlook = Outlook(
                     now=float(panel.logs[row, -1]),
                     offset=float(panel.offset[row]),
                     weeks_behind=int(panel.weeks_behind[row]),
-                    quantiles=quantiles[number],
+                    quantiles=quantiles[number] if jump is None else jump.floored(quantiles[number], weights),
                     copula=copula[number],
                 )
                 own_inputs = Inputs(
                     inputs.names, inputs.values[row, None], inputs.guide_names, inputs.guides[row, None]
                 )
-                bases[names[row]][measure] = Basis(curves[names[row]][measure], outlook, own_inputs)
+                bases[names[row]][measure] = Basis(curves[names[row]][measure], outlook, own_inputs, jump)
     return bases

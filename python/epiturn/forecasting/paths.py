@@ -27,6 +27,7 @@ from epiturn.series.view import OutbreakView
 
 # The start of the present rise is sought this far back, which the last stretch of the Rt curve covers.
 _RISE_DAYS = 28
+_NO_SCALE = "the values have only been zero, so nothing shows how high they might go"
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +156,8 @@ class SamplePaths:
             answers, withheld = season_answers(self._drawn, Season.of(self._series, self.question.season))
         if self.question.threshold is not None:
             answers |= threshold_answers(self._drawn, self.question.threshold)
+        if not self._drawn.curve.has_scale:
+            withheld = dict.fromkeys(answers, _NO_SCALE)
         return answers, withheld
 
     def _cases_without_gaps(self) -> Floats:

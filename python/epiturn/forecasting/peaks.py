@@ -10,7 +10,7 @@ from epiturn.forecasting.curve import WEEKLY_SPAN, Curve
 from epiturn.forecasting.drawing import Drawn
 from epiturn.forecasting.specification import WavePast
 from epiturn.reproduction.curve import RtCurve
-from epiturn.results.milestones import ABOUT_A_WAVE, END_THRESHOLD, NO_WAVE, Answers
+from epiturn.results.milestones import ABOUT_A_WAVE, END_THRESHOLD, LONG_SILENCE, NO_WAVE, Answers
 from epiturn.series.counts import Counts
 from epiturn.tracking.waves import wave_starts
 from epiturn.units import WEEK
@@ -18,7 +18,6 @@ from epiturn.units import WEEK
 _DAYS_TO_FIND_ZEROS = 13 * WEEK
 
 _LONGEST_SILENCE = 4 * WEEK
-LONG_SILENCE = "there has been no usable report for too long"
 
 # Even a wave that has only just begun includes today and the half week before it.
 _LEAST_WAVE_DAYS = 4

@@ -46,6 +46,8 @@ class SeasonOutlook:
         By draw and week: as reported, nowcast or forecast. NaN for a past week without a report.
     weeks_known
         How many of the weeks the data reach.
+    today
+        The position of the last day before the forecast, which a late region's weeks do not reach.
     earlier
         The earlier seasons, the latest first.
     threshold
@@ -58,6 +60,7 @@ class SeasonOutlook:
     ends: Ints
     weeks: Floats
     weeks_known: int
+    today: int
     earlier: list[EarlierSeason]
     threshold: float | None
     counted: bool
@@ -78,6 +81,7 @@ class SeasonOutlook:
             ends=ends,
             weeks=weeks_ending(drawn.further(int(ends[-1]) + 1 - series.days), ends),
             weeks_known=int((ends < drawn.curve.end).sum()),
+            today=series.days - 1,
             earlier=earlier,
             threshold=threshold,
             counted=drawn.curve.counted,
@@ -105,7 +109,7 @@ class SeasonOutlook:
         """As `Forecast.season` describes it."""
         answers = peak_and_total(self.weeks, self.ends, self.counted, self.seed)
         last_known = self.ends[self.weeks_known - 1] if self.weeks_known else -np.inf
-        answers["season_peak_passed"] = (answers["season_peak_date"] <= last_known).astype(float)
+        answers["season_peak_passed"] = (answers["season_peak_date"] <= self.today).astype(float)
         answers |= self._against_earlier(answers["season_peak_height"])
         withheld = {}
         if not is_well_reported(self.weeks[0], self.season):

@@ -61,7 +61,7 @@ def smooth_logs(wanted: Specification, weeks: Floats) -> Floats:
 def smooth_days(wanted: Specification, weeks: Floats) -> Floats:
     """For whole weeks."""
     weekly = wanted.offset * np.maximum(np.expm1(wanted.smoothing @ smooth_logs(wanted, weeks)), 0)
-    return np.asarray(weekly if wanted.held else weekly / 7)
+    return np.minimum(weekly if wanted.held else weekly / 7, wanted.limit)
 
 
 def days(wanted: Specification, weeks: Floats, generator: np.random.Generator) -> Floats:

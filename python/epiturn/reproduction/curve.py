@@ -12,6 +12,7 @@ from epiturn.arrays import Flags, Floats
 from epiturn.distributions import Delay, generation_weights
 from epiturn.nowcasting.completion import Completion
 from epiturn.results.estimate import CENTRAL_95, Estimate
+from epiturn.results.milestones import LONG_SILENCE
 from epiturn.series.view import OutbreakView
 
 # Published means of one disease's generation time differ by at least this share.
@@ -21,6 +22,8 @@ HIGHEST_RT = 20
 TOO_FEW = "too few recent cases to tell"
 TOO_FEW_YET = "too few of the recent cases have been reported yet to tell"
 
+# Rt rests on a fortnight's reports.
+_DAYS_OF_LONG_SILENCE = 14
 # With a larger standard deviation of log Rt, the 95% interval spans more than a factor of ten.
 _MOST_LOG_SD = 0.6
 
@@ -148,15 +151,16 @@ def rt_curve(
     series = completion.series
     days = series.days if last_days is None else min(last_days, series.days)
     stop = series.earlier_days + series.days
+    reports = series.whole().counts(measure)
     smooth = partial(
         _core.smooth_log_rt,
-        series.whole().counts(measure),
+        reports,
         series.scale == "count",
         generation_weights(generation_time),
         (stop - days, stop),
     )
     log_median, log_sd = smooth(None)
-    reason = TOO_FEW
+    reason = LONG_SILENCE if stop - reports.end >= _DAYS_OF_LONG_SILENCE else TOO_FEW
     if recent := completion.recent.get(measure):
         by_medians = log_median
         log_median, log_sd = smooth((recent.days + series.earlier_days, recent.completeness, recent.paths.T))

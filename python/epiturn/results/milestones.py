@@ -34,8 +34,9 @@ _LEAST_RUNAWAY_BASE = 1000
 
 # The note on an answer that is withheld because the fitted trend never turns.
 NO_PEAK = "no peak can be projected"
-# That on the answers about a wave, where the curve never reaches the level at which one ends.
+# That on the answers about a wave, where the curve never reaches the level at which one ends, or has stopped.
 NO_WAVE = "the counts are too few to make a wave"
+LONG_SILENCE = "there has been no usable report for too long"
 ABOUT_A_WAVE = ("peak_passed", "peak_date", "peak_height", "active_peak_date", "active_peak_height", "end_date")
 
 # Each answer's value in each path. One whose name ends in "_date" is a position on the calendar.

@@ -7,13 +7,12 @@ from functools import partial
 from typing import Any
 
 from epiturn.briefing.standing import Standing, median_of
-from epiturn.forecasting.peaks import LONG_SILENCE
 from epiturn.output.phrases import about, about_total, capital, chance, day, of_draws, of_row
 from epiturn.output.sentences.answers import Answer
 from epiturn.output.terms import Terms
 from epiturn.output.weekly import shown_weeks
 from epiturn.results.estimate import is_missing
-from epiturn.results.milestones import DEFAULT_STAY, NO_PEAK, NO_WAVE, Load
+from epiturn.results.milestones import DEFAULT_STAY, LONG_SILENCE, NO_PEAK, NO_WAVE, Load
 from epiturn.series.view import OutbreakView
 from epiturn.units import WEEK
 from epiturn.views import view_of
@@ -129,8 +128,11 @@ class MilestoneWords:
     def threshold(self) -> list[Answer]:
         if "threshold_exceeded" not in self.milestones or self.weekly_threshold is None:
             return []
-        exceeded = chance(self.milestones["threshold_exceeded"]["probability"])
         level = f"{self.weekly_threshold:,.10g}{self.terms.sign}"
+        if reason := self.withheld.get("threshold_exceeded"):
+            words = f"The chance that a week exceeds {level} is withheld: {reason}."
+            return [Answer(f"Chance of exceeding {level}", "Withheld", words)]
+        exceeded = chance(self.milestones["threshold_exceeded"]["probability"])
         words = f"The chance that a week up to {self.horizon} exceeds {level} is {exceeded}."
         median = self.milestones["threshold_date"]["median"]
         if not is_missing(median):

@@ -57,7 +57,11 @@ def stage_of(standing: Standing) -> Stage | None:
 
 
 def has_peaked(standing: Standing) -> bool:
-    return bool(standing.season_answers["season_peak_passed"]["probability"] >= _PEAK_PASSED)
+    """In a week that was reported, and not merely within a silence since."""
+    answers = standing.season_answers
+    if standing.latest is None or not answers["season_peak_passed"]["probability"] >= _PEAK_PASSED:
+        return False
+    return bool(answers["season_peak_date"]["median"] <= standing.latest.end)
 
 
 class SeasonWords:

@@ -24,6 +24,8 @@ _LEAST_RISE_AS_MULTIPLE = 2
 
 def trend_words(standing: Standing) -> str:
     """What follows "admissions are"."""
+    if standing.is_out_of_date:
+        return "too out of date to show a trend"
     if standing.chance_of_growth is None:
         return "too incomplete to show a trend" if standing.awaits_reports else "too low to show a trend"
     return next(words for limit, _, words in _TRENDS if standing.chance_of_growth < limit)
@@ -81,6 +83,8 @@ def _growth(standing: Standing, terms: Terms) -> str:
     if standing.is_routine:
         trend = f"{capital(growing.the)} {with_verb(standing, growing.are, trend_words(standing))}"
         return f"{trend}." if probability is None else f"{trend}: the chance of growth is {chance(probability)}."
+    if standing.is_out_of_date:
+        return "The last usable report is too old to tell whether the outbreak is growing."
     if standing.awaits_reports:
         return f"Too few of the recent {growing.noun} have been reported yet to tell whether the outbreak is growing."
     if probability is None:

@@ -128,7 +128,8 @@ impl Wave {
 pub fn in_order_of(keys: &[f64], rising: &[f64]) -> Result<Vec<f64>> {
     // A key's last bits hardly bear on its order, so they make room for the number of its draw.
     const DRAW_BITS: i64 = (1 << 20) - 1;
-    require(keys.len() == rising.len() && keys.len() <= DRAW_BITS as usize, "each draw needs a value")?;
+    require(keys.len() == rising.len(), "each draw needs a value")?;
+    require(keys.len() <= DRAW_BITS as usize, "there are too many draws")?;
     let entry = |(draw, &key): (usize, &f64)| crate::summary::ordinal(key) & !DRAW_BITS | draw as i64;
     let mut order: Vec<i64> = keys.iter().enumerate().map(entry).collect();
     order.sort_unstable();

@@ -135,7 +135,7 @@ impl Weeks {
         let mut curve = Vec::with_capacity(days.len());
         widest!(for day in days {
             let log = weighted_sum(0.0, self.smoothing.row(day), logs);
-            curve.push(each!(|lane| unit * larger(exp(log[lane]) - 1.0, 0.0)));
+            curve.push(each!(|lane| smaller(unit * larger(exp(log[lane]) - 1.0, 0.0), self.scale.limit)));
         });
         curve
     }
