@@ -57,3 +57,12 @@ def test_a_share_stays_within_its_whole(column, passes_one, has_note):
     assert (forecast.paths.to_numpy().max() > 1) == passes_one
     assert (forecast.milestones.loc["highest_ahead", "high"] > 1.000001) == passes_one
     assert ("taken as percentages" in " ".join(forecast.notes)) == has_note
+
+
+@pytest.mark.parametrize(
+    ("column", "days"), [("cases", 30), ("rate", 30), ("percent", 30), ("cases", 3), ("percent", 3)]
+)
+def test_weeks_drawn_without_their_days_are_those_of_the_paths(column, days):
+    forecast = et.forecast(weekly(np.arange(20, 60), column), days=days, draws=50)
+    by_week = forecast.paths.to_numpy()[: days // 7 * 7].reshape(days // 7, 7, 50)
+    np.testing.assert_allclose(forecast.weekly, by_week.mean(axis=1) if column == "percent" else by_week.sum(axis=1))

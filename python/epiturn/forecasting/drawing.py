@@ -110,13 +110,12 @@ class Drawn:
         """What is published on each day forecast. A share or level holds on every day that its report covers."""
         return self.days[:, -self.question.days :] if self.curve.held else self._published(1)
 
-    @property
     def weekly_reports(self) -> Floats:
         """The totals of `reports` in each whole week forecast, or their means for a share or level."""
         if not self.curve.held:
             return self._published(7)
         days = self.reports[:, : self.question.days // 7 * 7]
-        return np.asarray(days.reshape(len(days), -1, 7).mean(axis=2))
+        return np.asarray(days.reshape(len(days), self.question.days // 7, 7).mean(axis=2))
 
     def _published(self, days_each: int) -> Floats:
         published = self.sampler().published(days_each).T

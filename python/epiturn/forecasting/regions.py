@@ -185,6 +185,7 @@ def _forecast(started: Started) -> Forecast:
         explain=main.drivers,
         threshold=question.threshold,
         seasons=Seasons(main),
+        draw_weeks=None if question.target == "active" else main.weekly_reports,
     )
     return Forecast(
         "forecast", Outbreak(given), question.target, question.days, question.draws, question.seed, tuple(notes), view

@@ -50,7 +50,7 @@ def predict_weeks(
         past = _by_week(series.reported(question.target)[series.days % 7 :], series)
         past = np.maximum(past[~np.isnan(past)], 0)
         if len(past) and not isinstance(started, DataError):
-            weeks = np.sort(started.measures[question.measure].weekly_reports.T)
+            weeks = np.sort(started.measures[question.measure].weekly_reports().T)
             baseline = scores.baseline(past, len(weeks), question.seed)
             predicted[name] = WeeklyQuantiles(scores.hub_quantiles(weeks), baseline)
     return predicted

@@ -98,6 +98,8 @@ class ForecastView:
         The weekly value whose passing was asked about, if any.
     seasons
         None for a projection.
+    draw_weeks
+        Gives the paths by draw and week, where that is quicker than adding up their days.
     """
 
     source: Draws
@@ -107,6 +109,7 @@ class ForecastView:
     explain: Callable[[], Drivers] | None = None
     threshold: float | None = None
     seasons: SeasonAnswers | None = None
+    draw_weeks: Callable[[], Floats] | None = None
 
     @classmethod
     def after(cls, series: OutbreakView, days: int, source: Draws, load: Load) -> ForecastView:
@@ -205,7 +208,11 @@ class Forecast:
 
         There is a row for each whole week forecast, labelled by its last day, and a column for each draw.
         """
-        weeks = self._view.by_week(self._view.source.paths(), self.target, view_of(self.outbreak).scale)
+        view = self._view
+        if view.draw_weeks is None:
+            weeks = view.by_week(view.source.paths(), self.target, view_of(self.outbreak).scale)
+        else:
+            weeks = view.draw_weeks()
         draws = pd.RangeIndex(self.draws, name="draw")
         return pd.DataFrame(weeks.T, index=self._view.future[6::7], columns=draws, copy=False)
 

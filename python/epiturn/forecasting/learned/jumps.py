@@ -33,7 +33,7 @@ class Jump:
     def floored(self, quantiles: Floats, weights: Weights) -> Floats:
         """Both are of the change from the last week as it was reported."""
         (ordinary,) = weights.quantiles(self.inputs_without.part(np.arange(1), len(quantiles)))
-        return np.maximum(quantiles, ordinary - self.size)
+        return np.asarray(np.maximum(quantiles, ordinary - self.size))
 
 
 def jumps_in(panel: Panel) -> dict[int, Jump]:
