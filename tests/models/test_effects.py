@@ -60,6 +60,13 @@ def test_the_text_cautions_against_reading_a_cause_and_names_the_search():
     assert (after_a_search["high"] > without_one["high"]).all()
 
 
+@pytest.mark.parametrize(("effect", "is_blind"), [(0, False), (3, True)])
+def test_the_growth_model_says_when_its_last_days_are_too_empty_to_choose_knots(effect, is_blind):
+    setting = Setting(effect=effect)
+    fit = model_for("growth", "auto").fit(noisy(expected_cases("growth", setting), setting, np.random.default_rng(0)))
+    assert any("too few cases to choose by" in note for note in fit.notes) == is_blind
+
+
 def test_noise_that_regions_share_does_not_average_out():
     setting = Setting(days=42, fast=0.02, weekday=0)
     cases = expected_cases("growth", setting)

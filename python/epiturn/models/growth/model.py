@@ -170,6 +170,7 @@ class GrowthModel(Model):
         )
         if self.knots == "auto" or self.infectious_days == "auto":
             setup = self._with_choices_made(setup, series)
+            notes += selection.blind_choice_notes(setup, self.holdout)
         if self.ramp and not setup.eta.ramp:
             notes.append("No ramp was fitted, since too few days have cases to place one. Give its two knots.")
 

@@ -37,6 +37,8 @@ _GRID_SIZE = 8
 _GUESSES_TRIED = 3
 # Among hundreds of candidates some win by luck, so each extra slope must cut the error by this factor.
 _WORTH_A_SLOPE = 1.5
+# With fewer cases held out, counting noise hides a candidate that is wrong by half.
+_LEAST_HELD_OUT_CASES = 10
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,17 @@ def require_training_reports(setup: GrowthSetup, holdout: int, least_reports: in
             f"and there are {reports}. Give infectious_days and knots (--infectious-days, --no-knots)."
         )
     return reports
+
+
+def blind_choice_notes(setup: GrowthSetup, holdout: int) -> list[str]:
+    """Once a wave has died out, all the candidates predict its last days alike."""
+    held_out = sum(counts.value[counts.stop > setup.days - holdout].sum() for counts in setup.counts)
+    if held_out >= _LEAST_HELD_OUT_CASES:
+        return []
+    return [
+        f"The last {holdout} days, by which the model was chosen, have too few cases to choose by. "
+        "Give infectious_days and knots (--infectious-days, --knot), or end the data earlier."
+    ]
 
 
 def candidate_forms(daily: Floats, reports: int, ramp: bool) -> list[Eta]:
