@@ -1,7 +1,6 @@
 //! What the table of milestones says of an answer's draws. Infinite draws lie past the horizon.
 
 use crate::error::{Result, require};
-use crate::series::mean;
 
 /// The median, and the low and high ends of a 95% interval.
 const CENTRAL_95: [f64; 3] = [0.5, 0.025, 0.975];
@@ -12,7 +11,7 @@ const NORMAL_95: f64 = 1.96;
 pub fn summarise(draws: &[f64]) -> Result<[f64; 7]> {
     require(!draws.is_empty(), "there must be a draw")?;
     let count = draws.len() as f64;
-    let mean = mean(draws);
+    let mean = sum(draws) / count;
     let mut beyond_horizon = 0.0;
     if !mean.is_finite() {
         beyond_horizon = draws.iter().filter(|draw| draw.is_infinite()).count() as f64 / count;
@@ -30,6 +29,17 @@ pub fn summarise(draws: &[f64]) -> Result<[f64; 7]> {
         if width.is_finite() { width / (2.0 * NORMAL_95) } else { f64::NAN }
     });
     Ok([mean, median, low, high, beyond_horizon, low_error, high_error])
+}
+
+/// In several running sums, so that no addition waits for the last.
+fn sum(draws: &[f64]) -> f64 {
+    const RUNNING_SUMS: usize = 8;
+    let (groups, rest) = draws.as_chunks::<RUNNING_SUMS>();
+    let mut sums = [0.0; RUNNING_SUMS];
+    for group in groups {
+        sums = std::array::from_fn(|lane| sums[lane] + group[lane]);
+    }
+    sums.iter().chain(rest).sum()
 }
 
 /// Draws of which the median and both tails are in their places.

@@ -128,5 +128,10 @@ def _absent_sources() -> dict[str, tuple[Named, Named]]:
 
 def needing(names: Sequence[str], sources: Collection[str]) -> Flags:
     """Which of the named inputs need any of the sources."""
+    return _needing(tuple(names), tuple(sources)).copy()
+
+
+@cache
+def _needing(names: tuple[str, ...], sources: tuple[str, ...]) -> Flags:
     needs = [name.partition(":")[0].split("+") for name in names]
     return np.array([any(source in sources for source in needed) for needed in needs])

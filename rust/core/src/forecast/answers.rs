@@ -50,13 +50,19 @@ impl Wave {
         let today = (self.cases.days_known() + days_drawn - self.horizon - 1) as f64;
         let past_cases = Past::of(self.cases.shared());
         let past_active = Past::of(self.active.as_ref().map_or(&[], Active::shared));
-        let mut answers = Answers::new();
+        let mut columns: Vec<(&'static str, Vec<f64>)> = Vec::new();
         let mut highest = Vec::with_capacity(draws);
         for block in 0..draws.div_ceil(BLOCK) {
             control.check()?;
             let lanes = BLOCK.min(draws - block * BLOCK);
+            // Every block gives the same answers in the same order.
+            let mut given = 0;
             let mut give = |name: &'static str, row: Row| {
-                answers.entry(name).or_insert_with(|| Vec::with_capacity(draws)).extend(&row[..lanes]);
+                if block == 0 {
+                    columns.push((name, Vec::with_capacity(draws)));
+                }
+                columns[given].1.extend_from_slice(&row[..lanes]);
+                given += 1;
             };
             // Weekly means cannot place a turn to the day. So a path that has yet to turn, but that gets no higher
             // than it has been, peaks tomorrow.
@@ -87,6 +93,7 @@ impl Wave {
                 give("capacity_exceeded", day_exceeded.map(|day| f64::from(day.is_finite())));
             }
         }
+        let mut answers = Answers::from_iter(columns);
         // Active cases turn at the edge of a report, and may really have done so on either side of it.
         for (name, is_centred) in [("peak_date", false), ("active_peak_date", true)] {
             answers.entry(name).and_modify(|days| self.spread_within_reports(days, is_centred));

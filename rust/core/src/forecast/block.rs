@@ -56,19 +56,17 @@ pub fn weighted_sum<'a>(start: f64, weights: &[f64], rows: impl IntoIterator<Ite
     sum
 }
 
-/// For each row, the sum of it and those before it, up to `width` in all. A run of zeros gives exactly 0.
-pub fn moving_sums(rows: &[Row], width: usize) -> Vec<Row> {
+/// Turns each row into `factor` times the sum of it and those before it, up to `width` in all. Zeros give exactly 0.
+pub fn to_moving_sums(rows: &mut [Row], width: usize, factor: f64) {
     widest!({
-        let mut sums = Vec::with_capacity(rows.len());
         let mut total = [0.0; BLOCK];
-        for row in rows {
-            total = each!(|lane| total[lane] + row[lane]);
-            sums.push(total);
+        for row in rows.iter_mut() {
+            total = each!(|lane| total[lane] + factor * row[lane]);
+            *row = total;
         }
         for last in (width..rows.len()).rev() {
-            sums[last] = each!(|lane| sums[last][lane] - sums[last - width][lane]);
+            rows[last] = each!(|lane| rows[last][lane] - rows[last - width][lane]);
         }
-        sums
     })
 }
 

@@ -33,23 +33,27 @@ impl Publishing {
 
     /// What is published in each whole run of `step` days forecast.
     pub fn block(&self, days: &mut Days, block: usize, step: usize) -> Vec<Row> {
-        let mut published = vec![[0.0; BLOCK]; self.forecast.len() / step];
-        let runs: Vec<Range<usize>> =
-            self.forecast.clone().step_by(step).map(|first| first..first.saturating_add(step)).collect();
-        let runs = || runs[..self.forecast.len() / step].iter().cloned();
-        let scheduled: Option<Vec<_>> =
-            self.period.map(|period| runs().map(|run| run.rev().find(|&day| self.is_due(day, period))).collect());
+        let runs = self.forecast.len() / step;
+        let days_of = |run: usize| self.forecast.start + run * step..self.forecast.start + (run + 1) * step;
+        let last_due = |run: usize| self.period.and_then(|period| days_of(run).rfind(|&day| self.is_due(day, period)));
+        // By run. On a schedule they are the same in every draw.
+        let mut last_reports: Vec<Option<usize>> = (0..runs).map(last_due).collect();
         let chance_of_none = (1.0 - self.lapse_chance).powf(self.forecast.len() as f64);
+        let mut published = vec![[0.0; BLOCK]; runs];
         for lane in 0..BLOCK {
-            let key = self.key.at((block * BLOCK + lane) as u64);
-            let (report_key, lapses) = (key.at(0), self.lapses(key.at(1), chance_of_none));
-            let has_report = |day: &usize| {
-                let is_due = report_key.at(*day as u64).uniform() <= self.chance[day % WEEK];
-                is_due && !lapses.iter().any(|lapse| lapse.contains(&(*day as f64)))
-            };
+            if self.period.is_none() {
+                let key = self.key.at((block * BLOCK + lane) as u64);
+                let (report_key, lapses) = (key.at(0), self.lapses(key.at(1), chance_of_none));
+                let has_report = |day: &usize| {
+                    let is_due = report_key.at(*day as u64).uniform() <= self.chance[day % WEEK];
+                    is_due && !lapses.iter().any(|lapse| lapse.contains(&(*day as f64)))
+                };
+                for (run, last_report) in last_reports.iter_mut().enumerate() {
+                    *last_report = days_of(run).rfind(has_report);
+                }
+            }
             let mut so_far = days.before(lane, self.unreported_from);
-            for (number, (run, row)) in runs().zip(&mut published).enumerate() {
-                let last_report = scheduled.as_ref().map_or_else(|| run.rev().find(has_report), |days| days[number]);
+            for (last_report, row) in last_reports.iter().zip(&mut published) {
                 if let Some(day) = last_report {
                     let due = days.before(lane, day + 1);
                     row[lane] = (due - so_far).max(0.0);

@@ -1,6 +1,6 @@
 //! The curves that answers are read off: the current wave's past, joined to each path.
 
-use super::block::{BLOCK, Row, block_of, each, larger, moving_sums, weighted_sum};
+use super::block::{BLOCK, Row, block_of, each, larger, to_moving_sums, weighted_sum};
 use crate::error::{Result, require};
 use crate::schedule::Matrix;
 use crate::series::{WEEK, centred_mean, last};
@@ -63,15 +63,14 @@ impl Cases {
         }
         joined.extend_from_slice(expected);
 
-        let mut own = Vec::with_capacity(joined.len());
         let (head, tail) = (HALF_WEEK.min(joined.len()), HALF_WEEK.min(joined.len().saturating_sub(HALF_WEEK)));
-        if self.shared.is_empty() {
-            own.extend_from_slice(&joined[..head]);
-        }
-        widest!(for sum in moving_sums(&joined, WEEK).iter().skip(WEEK - 1) {
-            own.push(each!(|lane| sum[lane] * (1.0 / WEEK as f64)));
-        });
-        own.extend_from_slice(last(&joined, tail));
+        let first_days = if self.shared.is_empty() { joined[..head].to_vec() } else { Vec::new() };
+        let last_days = last(&joined, tail).to_vec();
+        let mut own = joined;
+        to_moving_sums(&mut own, WEEK, 1.0 / WEEK as f64);
+        let partial_weeks = (WEEK - 1).min(own.len());
+        own.splice(..partial_weeks, first_days);
+        own.extend(last_days);
         if self.shared.is_empty() && self.level.len() >= WEEK {
             let first_week = own[HALF_WEEK];
             own[..HALF_WEEK].fill(first_week);
@@ -106,19 +105,20 @@ impl Active {
     }
 
     pub fn block(&self, expected: &[Row]) -> Curves<'_> {
-        let carried = |day: usize| self.carried.get(day).copied().unwrap_or(0.0);
         let share = self.weights[0];
         let is_fixed_stay = self.weights.iter().all(|&weight| weight == share);
         if is_fixed_stay {
-            let mut own = moving_sums(expected, self.weights.len());
-            widest!(for (day, row) in own.iter_mut().enumerate() {
-                *row = weighted_sum(carried(day), &[share], [&*row]);
+            let mut own = expected.to_vec();
+            to_moving_sums(&mut own, self.weights.len(), share);
+            widest!(for (row, carried) in own.iter_mut().zip(&self.carried) {
+                *row = each!(|lane| row[lane] + carried);
             });
             return Curves { shared: &self.shared, own };
         }
         let mut own = Vec::with_capacity(expected.len());
         widest!(for day in 0..expected.len() {
-            own.push(weighted_sum(carried(day), &self.weights, expected[..=day].iter().rev()));
+            let carried = self.carried.get(day).copied().unwrap_or(0.0);
+            own.push(weighted_sum(carried, &self.weights, expected[..=day].iter().rev()));
         });
         Curves { shared: &self.shared, own }
     }

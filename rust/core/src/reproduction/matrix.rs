@@ -50,7 +50,7 @@ impl IndexMut<usize> for Dense {
     }
 }
 
-/// Of a product. Only half of a symmetric one need be worked out.
+/// Of a product or a sum. Only half of a symmetric one need be worked out.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
     Any,
@@ -95,21 +95,24 @@ impl Dense {
         }
     }
 
-    /// The sum of matrices of one shape, each times its factor. There must be one.
-    pub fn sum(terms: &[(f64, &Dense)]) -> Self {
-        let Dense { rows, columns, stride, .. } = *terms[0].1;
-        let mut chunks = Vec::with_capacity(rows * stride);
-        widest!(for chunk in 0..rows * stride {
-            let mut sum = [0.0; WIDTH];
-            for (factor, matrix) in terms {
-                let values = &matrix.chunks[chunk];
-                for lane in 0..WIDTH {
-                    sum[lane] += factor * values[lane];
+    /// The sum of matrices of one size, each times its factor. Of a symmetric one, only the upper half is filled in.
+    pub fn sum(terms: &[(f64, &Dense)], shape: Shape) -> Self {
+        let mut sum = Self::zeros(terms[0].1.rows, terms[0].1.columns);
+        let stride = sum.stride;
+        widest!(for row in 0..sum.rows {
+            let first = if shape == Shape::Any { 0 } else { row / WIDTH };
+            for chunk in row * stride + first..(row + 1) * stride {
+                let mut totals = [0.0; WIDTH];
+                for (factor, matrix) in terms {
+                    let values = &matrix.chunks[chunk];
+                    for lane in 0..WIDTH {
+                        totals[lane] += factor * values[lane];
+                    }
                 }
+                sum.chunks[chunk] = totals;
             }
-            chunks.push(sum);
         });
-        Self { chunks, rows, columns, stride }
+        sum
     }
 
     pub fn scale_rows(mut self, factors: &[f64]) -> Self {
@@ -234,8 +237,14 @@ impl Dense {
         product
     }
 
-    /// Of a positive definite matrix, by its Cholesky factor. NaN for any other.
-    pub fn inverse(mut self) -> Self {
+    /// Of a positive definite matrix, of which only the upper half is read. NaN for any other.
+    pub fn inverse(self) -> Self {
+        let inverse_factor = self.inverse_factor();
+        inverse_factor.cross(&inverse_factor, Shape::Symmetric)
+    }
+
+    /// Likewise the inverse of its Cholesky factor, which turns values of this covariance into independent ones.
+    pub fn inverse_factor(mut self) -> Self {
         // Row by row, `self` becomes the factor's transpose, of which the part below the diagonal is never read.
         let mut inverse_factor = Self::zeros(self.rows, self.rows);
         let mut multiples = Vec::with_capacity(self.rows);
@@ -259,7 +268,7 @@ impl Dense {
             }
             inverse_factor[row].iter_mut().zip(sum.as_flattened()).for_each(|(entry, sum)| *entry = scale * sum);
         });
-        inverse_factor.cross(&inverse_factor, Shape::Symmetric)
+        inverse_factor
     }
 }
 

@@ -84,8 +84,6 @@ struct Smoother<'a> {
     /// Each report's variance for clusters of variance 1, and that from counting and from being an outlier.
     sparseness: Vec<f64>,
     fixed_noise: Vec<f64>,
-    /// The inverse of the response's covariance.
-    precision: Dense,
 }
 
 impl<'a> Smoother<'a> {
@@ -113,7 +111,6 @@ impl<'a> Smoother<'a> {
             response: vec![0.0; cases.len()],
             sparseness: vec![0.0; cases.len()],
             fixed_noise: vec![0.0; cases.len()],
-            precision: Dense::zeros(0, 0),
         };
         smoother.linearise(&log_fitted, &log_sums, &log_incidence);
         smoother
@@ -121,15 +118,15 @@ impl<'a> Smoother<'a> {
 
     /// One pass: a new fit, new variances, and the model around them.
     fn improve(&mut self) {
-        self.update_precision();
-        let pulls = self.precision.weighted_rows(&self.response);
+        let precision = self.covariance().inverse();
+        let pulls = precision.weighted_rows(&self.response);
         let log_incidence = self.log_incidence(&pulls);
         let (log_sums, shares) = over_spans(self.reports, self.prior.lead, &log_incidence);
         let fit = |(log_sum, weekday): (&f64, f64)| self.level + log_sum + self.variances[WEEKDAYS] * weekday;
         let unbounded = log_sums.iter().zip(self.weekdays.weighted_rows(&pulls)).map(fit);
         let log_fitted: Vec<f64> = unbounded.map(|log| log.max(self.lowest).min(self.highest)).collect();
 
-        let moves = self.newton_move(&pulls);
+        let moves = self.newton_move(&precision, &pulls);
         self.log_excess = std::array::from_fn(|part| self.log_excess[part] + moves[part]);
         self.variances = std::array::from_fn(|part| USUAL_SD[part].powi(2) * self.log_excess[part].exp());
         // A report of a single day always has the whole of it.
@@ -166,7 +163,8 @@ impl<'a> Smoother<'a> {
         [(DRIFT, &self.model.drift), (WANDER, &self.model.wander), (SPELLS, &self.spells), (WEEKDAYS, &self.weekdays)]
     }
 
-    fn update_precision(&mut self) {
+    /// The upper half of the response's.
+    fn covariance(&mut self) -> Dense {
         if self.from_steps.is_none() && self.step_variances.iter().any(|&variance| variance > 0.0) {
             let effects = &self.model.effects_of_steps;
             self.from_steps = Some(effects.clone().scale_rows(&self.step_variances).cross(effects, Shape::Symmetric));
@@ -174,11 +172,11 @@ impl<'a> Smoother<'a> {
         let mut terms = vec![(1.0, &self.model.steady), (1.0, &self.reports.late_covariance)];
         terms.extend(self.dense_parts().map(|(part, matrix)| (self.variances[part], matrix)));
         terms.extend(self.from_steps.as_ref().map(|matrix| (1.0, matrix)));
-        let mut covariance = Dense::sum(&terms);
+        let mut covariance = Dense::sum(&terms, Shape::Symmetric);
         for report in 0..self.reports.count() {
             covariance[report][report] += self.fixed_noise[report] + self.scatter(report);
         }
-        self.precision = covariance.inverse();
+        covariance
     }
 
     /// The posterior mean, given the precision times the response.
@@ -200,17 +198,17 @@ impl<'a> Smoother<'a> {
     }
 
     /// Towards the mode of the log variances, by average information (Gilmour, Thompson and Cullis 1995).
-    fn newton_move(&self, pulls: &[f64]) -> Vec<f64> {
+    fn newton_move(&self, precision: &Dense, pulls: &[f64]) -> Vec<f64> {
         let mut fitted = Dense::zeros(PARTS, pulls.len());
         let mut traces = [0.0; PARTS];
         for (part, matrix) in self.dense_parts() {
             fitted[part].copy_from_slice(&matrix.weighted_rows(pulls));
-            traces[part] = matrix.dot(&self.precision);
+            traces[part] = matrix.dot(precision);
         }
         for (report, &pull) in pulls.iter().enumerate() {
             for (part, variance) in [(SCATTER, 1.0), (CLUSTERS, self.sparseness[report])] {
                 fitted[part][report] = variance * pull;
-                traces[part] += variance * self.precision[report][report];
+                traces[part] += variance * precision[report][report];
             }
         }
         let fitted = fitted.scale_rows(&self.variances);
@@ -218,7 +216,7 @@ impl<'a> Smoother<'a> {
         let mut information = Dense::zeros(PARTS, PARTS);
         let mut slopes = [0.0; PARTS];
         for part in 0..PARTS {
-            let weighted = self.precision.weighted_rows(&fitted[part]);
+            let weighted = precision.weighted_rows(&fitted[part]);
             for other in 0..PARTS {
                 information[part][other] = dot(&weighted, &fitted[other]) / 2.0;
             }
@@ -247,12 +245,13 @@ impl<'a> Smoother<'a> {
         self.step_variances.fill(0.0);
         self.from_steps = None;
         for _ in 0..MOST_STEPS {
-            self.update_precision();
-            let weighted_effects = self.model.step_effects.cross(&self.precision, Shape::Any);
+            let whitening = self.covariance().inverse_factor().transposed();
+            let effects = self.model.step_effects.cross(&whitening, Shape::Any);
+            let response = whitening.weighted_rows(&self.response);
             let step_on = |day: usize| {
-                let information = dot(&self.model.effects_of_steps[day], &weighted_effects[day]);
+                let information = dot(&effects[day], &effects[day]);
                 let variance = 1.0 / (information + 1.0 / step_variance);
-                let size = variance * dot(&self.response, &weighted_effects[day]);
+                let size = variance * dot(&response, &effects[day]);
                 let log_bayes_factor = (size * size / variance + (variance / step_variance).ln()) / 2.0;
                 (log_bayes_factor - DAYS_PER_STEP.ln(), size * size + variance)
             };
@@ -274,9 +273,10 @@ impl<'a> Smoother<'a> {
 
     /// Each day's incidence over the infectiousness of earlier days; its variance is by the delta method.
     fn log_rt(mut self, wanted: Range<usize>) -> Vec<(f64, f64)> {
-        self.update_precision();
+        let inverse_factor = self.covariance().inverse_factor();
+        let whitening = inverse_factor.transposed();
         let (prior, model) = (self.prior, &self.model);
-        let log_incidence = self.log_incidence(&self.precision.weighted_rows(&self.response));
+        let log_incidence = self.log_incidence(&inverse_factor.weighted_rows(&whitening.weighted_rows(&self.response)));
         let incidence = incidence_of(&log_incidence);
         let mean_and_gradient = |day: usize| {
             let infecting = prior.transmission.iter().zip(&incidence[day..]).map(|(weight, cases)| weight * cases);
@@ -294,12 +294,11 @@ impl<'a> Smoother<'a> {
         // Each day's covariance with each report.
         let through_changes = model.effects_of_steps.cross(&by_change, Shape::Any);
         let through_start = model.steady_effects.transposed().cross(&steady.transposed(), Shape::Any);
-        let with_reports = Dense::sum(&[(1.0, &through_changes), (1.0, &through_start)]);
-        let weighted = with_reports.cross(&self.precision, Shape::Any);
-        let with_reports = with_reports.transposed();
+        let with_reports = Dense::sum(&[(1.0, &through_changes), (1.0, &through_start)], Shape::Any);
+        let whitened = with_reports.cross(&whitening, Shape::Any);
         let variance_on = |day: usize| {
             let before_data = dot(&steady[day], &steady[day]) + dot(&with_changes[day], &of_changes[day]);
-            let explained = dot(&weighted[day], &with_reports[day]);
+            let explained = dot(&whitened[day], &whitened[day]);
             (before_data - explained).max(LEAST_VARIANCE)
         };
         means.iter().enumerate().map(|(day, &mean)| (mean, variance_on(day))).collect()
