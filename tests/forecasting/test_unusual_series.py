@@ -66,3 +66,16 @@ def test_weeks_drawn_without_their_days_are_those_of_the_paths(column, days):
     forecast = et.forecast(weekly(np.arange(20, 60), column), days=days, draws=50)
     by_week = forecast.paths.to_numpy()[: days // 7 * 7].reshape(days // 7, 7, 50)
     np.testing.assert_allclose(forecast.weekly, by_week.mean(axis=1) if column == "percent" else by_week.sum(axis=1))
+
+
+def test_a_flat_series_has_peaks_that_agree_and_is_not_said_to_make_a_wave():
+    forecast = et.forecast(outbreak_of(np.full(60, 1000)), stay=20)
+    median = forecast.milestones["median"]
+    assert median["active_peak_height"] <= 20 * median["peak_height"]
+    assert median["peak_height"] <= 1.01 * max(median["highest_ahead"], 1000)
+    assert "there may be no wave" in " ".join(repr(forecast).split())
+
+
+def test_a_week_with_unreported_days_is_not_quoted_as_reported():
+    forecast = et.forecast(outbreak_of([100] * 40 + [np.nan] * 3 + [100]))
+    assert "With its unreported days filled in" in " ".join(repr(forecast).split())

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from epiturn.models import projection
+from epiturn.models.misfit import against_rt
 from epiturn.models.read_off import Batch, blur_peak_dates, read_off
 from epiturn.models.withholding import BestFit, reasons_withheld
 from epiturn.views import view_of
@@ -185,3 +186,9 @@ def test_no_band_is_absurd_on_the_days_fitted(data):
     bands = et.DelayModel().fit(kikwit).resample(100, threads=1).project(7).bands("expected")
     assert bands.max().max() <= 1000
     assert bands[0.5].notna().all()
+
+
+def test_a_curve_that_dies_out_far_faster_than_the_reports_has_a_warning():
+    falling = view_of(outbreak_of(np.round(5000 * 0.97 ** np.arange(50))))
+    assert "dies out too soon" in " ".join(against_rt(falling, 0.2))
+    assert against_rt(falling, 0.6) == []

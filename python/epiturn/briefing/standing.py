@@ -201,6 +201,15 @@ class Standing:
         return weeks_ending(self.drawn, self.series.days - 1 + WEEK * np.arange(1, weeks + 1))
 
     @property
+    def days_missing(self) -> int:
+        """Of the latest week, those that no report covers."""
+        if self.drawn is None:
+            return 0
+        reports = self.drawn.series.counts(self.measure)
+        first_day = max(reports.end - WEEK, int(reports.start[0]))
+        return int(reports.end - first_day - reports.since(first_day).length.sum())
+
+    @property
     def is_nowcast(self) -> bool:
         return self.drawn is not None and self.drawn.recent is not None
 

@@ -19,6 +19,8 @@ _CLEAR_CHANGE = 1.2
 _LEAST_DIFFERENCE = 30
 # The Rt curve speaks against a fit from this chance of the other direction on.
 _LIKELY = 0.8
+# In a decline, no likely difference in generation time makes one Rt this many times another.
+_FAR_LOWER_RT = 3
 _ADVICE = "Do not rely on its Rt or its projection; add knots, or fit one whole wave (between, or --from)."
 
 
@@ -44,12 +46,15 @@ def latest_misfit(setup: Setup, best: Floats) -> list[str]:
 
 
 def against_rt(series: OutbreakView, own_rt: float) -> list[str]:
-    """A warning if a curve ends with `own_rt` on one side of 1, and the model-free Rt curve on the other."""
-    chance_of_growth = rt_curve(series, DEFAULT_GENERATION_TIME, last_days=1).growing[-1]
+    """A warning if a curve ends with `own_rt` on one side of 1 and the model-free Rt on the other, or far above it."""
+    by_reports = rt_curve(series, DEFAULT_GENERATION_TIME, last_days=1)
+    chance_of_growth = by_reports.growing[-1]
     if own_rt < 1 and chance_of_growth >= _LIKELY:
         return [f"The curve ends with an Rt under 1, but by the reports alone cases are probably growing. {_ADVICE}"]
     if own_rt > 1 and chance_of_growth <= 1 - _LIKELY:
         return [f"The curve ends with an Rt over 1, but by the reports alone cases are probably falling. {_ADVICE}"]
+    if own_rt < 1 and _FAR_LOWER_RT * own_rt < np.exp(by_reports.log_median[-1]):
+        return [f"The curve ends with an Rt far under that of the reports alone, so it dies out too soon. {_ADVICE}"]
     return []
 
 

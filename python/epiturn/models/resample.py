@@ -274,6 +274,10 @@ class Resample:
         else:
             # A scenario may well bring the peak that the fitted trend lacks.
             notes = [note for note in notes if note not in fit.trend_notes]
+            if any(change.rt is not None for _, change in projector.steps):
+                notes.append(
+                    "Each model has its own generation time, so the same Rt gives another pace in another model."
+                )
             notes += [f"Scenario: {change}." for _, change in projector.steps]
 
         view = ForecastView.after(fit.series, days, projector, load)

@@ -21,7 +21,18 @@ def answers(past: WavePast, curves: Floats, active: Floats | None, horizon: int,
     found = read_off(curves, active, today, capacity)
     has_yet_to_turn = np.broadcast_to(past.has_yet_to_turn > 0, len(curves))
     found |= peaks_of_wave(found["peak_date"], active, has_yet_to_turn, today)
+    found["peak_height"] = _highest_censored(found["peak_height"], curves)
+    if active is not None:
+        found["active_peak_height"] = _highest_censored(found["active_peak_height"], active)
     return found | within_reports(found, past.reports.shifted(past.first))
+
+
+def _highest_censored(heights: Floats, curves: Floats) -> Floats:
+    """As many heights are infinite as paths are still rising, but they are the highest within the horizon."""
+    is_still_rising = np.isinf(heights)
+    reached = np.where(is_still_rising, curves[:, -1], heights)
+    reached[np.argsort(reached, kind="stable")[np.count_nonzero(~is_still_rising) :]] = np.inf
+    return reached
 
 
 def weekly_means(past: WavePast, expected: Floats) -> Floats:

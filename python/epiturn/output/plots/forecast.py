@@ -147,6 +147,8 @@ class _FanChart:
         date = milestones.loc[f"{peak}_date"].to_dict()
         if is_missing(date["median"]) or date["median"] < self.first_day:
             return
+        if Standing(self.forecast).is_peak_unclear:
+            return
         height = factor * milestones.loc[f"{peak}_height"].to_dict()["median"]
         earliest = max(date["low"], self.first_day)
         latest = self.view.future[-1] if is_missing(date["high"]) else date["high"]

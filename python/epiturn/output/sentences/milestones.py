@@ -99,6 +99,8 @@ class MilestoneWords:
         date = self.milestones["peak_date"]["median"]
         if is_missing(date):
             return Answer("Peak", "Withheld" if "peak_date" in self.withheld else "Not in sight", f"{words} {passed}")
+        if date > self.today and self.standing.chance_of_growth is not None and self.standing.direction == 0:
+            words = f"With no clear trend there may be no wave, and the peak is only the highest point. {words}"
         return Answer("Peak" if date <= self.today else "Expected peak", capital(day(date)), f"{words} {passed}")
 
     def load_peak(self) -> list[str]:

@@ -123,6 +123,8 @@ def _latest_week(standing: Standing, terms: Terms) -> str:
     when = f"the {latest.name} to {day(latest.end)}"
     if standing.is_nowcast:
         words = f"With late reports, {when} should come to {of_draws(latest.last, terms.about)}{terms.denominator}"
+    elif terms.is_count and standing.days_missing:
+        words = f"With its unreported days filled in, {when} had about {terms.exactly(latest.reported)} {terms.noun}"
     elif terms.is_count:
         noun = terms.noun.removesuffix("s") if latest.reported == 1 else terms.noun
         words = f"{capital(when)} had {terms.exactly(latest.reported)} {noun}"

@@ -10,6 +10,7 @@ use crate::control::Control;
 use crate::error::{Result, require};
 use crate::series::counts::Counts;
 use crate::series::{WEEK, curve::WEEKLY_SPAN, median};
+use crate::summary::ordinal;
 
 /// By name, a value for each draw.
 pub type Answers = BTreeMap<&'static str, Vec<f64>>;
@@ -72,8 +73,8 @@ impl Wave {
             let cases = self.cases.block(block, &smooth_days);
             let peak = cases.peak(&past_cases, &[0.0; BLOCK]);
             highest.extend(&peak.height[..lanes]);
-            let peak = cases.censored(&peak);
-            let peak_day = each!(|lane| larger(peak.day[lane], earliest[lane]));
+            let peak_day = cases.censored(&peak.day);
+            let peak_day = each!(|lane| larger(peak_day[lane], earliest[lane]));
             give("peak_passed", peak_day.map(|day| f64::from(day <= today)));
             give("peak_date", peak_day);
             give("peak_height", peak.height);
@@ -83,8 +84,8 @@ impl Wave {
             let Some(active) = &self.active else { continue };
             let active = active.block(&smooth_days);
             // A high before the peak of cases is left from an earlier wave or hump, so it is not this one's peak.
-            let peak = active.censored(&active.peak(&past_active, &peak_day));
-            give("active_peak_date", peak.day);
+            let peak = active.peak(&past_active, &peak_day);
+            give("active_peak_date", active.censored(&peak.day));
             give("active_peak_height", peak.height);
             give("active_highest_ahead", active.highest_of_last(self.horizon));
             if let Some(capacity) = self.capacity {
@@ -94,6 +95,10 @@ impl Wave {
             }
         }
         let mut answers = Answers::from_iter(columns);
+        for (date, height) in [("peak_date", "peak_height"), ("active_peak_date", "active_peak_height")] {
+            let still_rising = answers.get(date).map_or(0, |days| days.iter().filter(|day| day.is_infinite()).count());
+            answers.entry(height).and_modify(|heights| censor_highest(heights, still_rising));
+        }
         // Active cases turn at the edge of a report, and may really have done so on either side of it.
         for (name, is_centred) in [("peak_date", false), ("active_peak_date", true)] {
             answers.entry(name).and_modify(|days| self.spread_within_reports(days, is_centred));
@@ -131,13 +136,26 @@ impl Wave {
     }
 }
 
+/// Puts the `count` highest past the horizon.
+///
+/// A path that is still rising there may be low, so making its own height infinite would lift the median. This way
+/// the quantiles that are given are of the highest level within the horizon.
+fn censor_highest(heights: &mut [f64], count: usize) {
+    if count > 0 {
+        let mut draws: Vec<(i64, usize)> = heights.iter().map(|&height| ordinal(height)).zip(0..).collect();
+        let kept = heights.len() - count;
+        draws.select_nth_unstable(kept);
+        draws[kept..].iter().for_each(|&(_, draw)| heights[draw] = f64::INFINITY);
+    }
+}
+
 /// `rising` holds a value for each draw. The draw with the lowest of `keys` gets its first, and so on.
 pub fn in_order_of(keys: &[f64], rising: &[f64]) -> Result<Vec<f64>> {
     // A key's last bits hardly bear on its order, so they make room for the number of its draw.
     const DRAW_BITS: i64 = (1 << 20) - 1;
     require(keys.len() == rising.len(), "each draw needs a value")?;
     require(keys.len() <= DRAW_BITS as usize, "there are too many draws")?;
-    let entry = |(draw, &key): (usize, &f64)| crate::summary::ordinal(key) & !DRAW_BITS | draw as i64;
+    let entry = |(draw, &key): (usize, &f64)| ordinal(key) & !DRAW_BITS | draw as i64;
     let mut order: Vec<i64> = keys.iter().enumerate().map(entry).collect();
     order.sort_unstable();
     let mut values = vec![0.0; keys.len()];

@@ -51,11 +51,9 @@ impl Curves<'_> {
         })
     }
 
-    /// One on the last day is still rising, and so lies past the horizon.
-    pub fn censored(&self, peak: &Peak) -> Peak {
-        let censor =
-            |values: &Row| each!(|lane| if peak.day[lane] == self.last_day() { f64::INFINITY } else { values[lane] });
-        Peak { day: censor(&peak.day), height: censor(&peak.height) }
+    /// A peak on the last day is still rising, and so lies past the horizon.
+    pub fn censored(&self, days: &Row) -> Row {
+        days.map(|day| if day == self.last_day() { f64::INFINITY } else { day })
     }
 
     /// Within the last so many days, which must all be drawn.
