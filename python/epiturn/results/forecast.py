@@ -224,7 +224,7 @@ class Forecast:
 
         - `rt_now`, `growing`: Rt, and the chance that it is above 1.
         - `peak_passed`, `peak_date`, `peak_height`: the highest point of the target's current wave, and the
-          chance that it is behind us.
+          chance that it is behind us. A forecast's heights are those reached within the horizon.
         - `active_peak_date`, `active_peak_height`: the highest of active cases or beds, from that peak on.
         - `highest_ahead`, `active_highest_ahead`: the highest level within the horizon.
         - `capacity_exceeded`, `capacity_date`: the chance of exceeding `capacity`, and the first day.
