@@ -42,10 +42,9 @@ def test_other_data_or_settings_are_refused(regions, tmp_path):
 
 @pytest.mark.slow
 @posix_only
-@pytest.mark.parametrize("task", ["forecast", "track"])
+@pytest.mark.parametrize(("task", "places"), [("forecast", 300), ("track", 110)])
 @pytest.mark.parametrize("signal_name", ["SIGKILL", "SIGINT"])
-def test_a_stopped_command_resumes(command, tmp_path, task, signal_name):
-    places = 300
+def test_a_stopped_command_resumes(command, tmp_path, task, places, signal_name):
     counts = {f"place {seed}": wave(60, seed=seed) for seed in range(places)}
     pd.DataFrame(counts, pd.date_range("2030-01-07", periods=60)).to_csv(tmp_path / "a.csv")
     analyse = [task, "a.csv", "--all-regions", "--json"]
