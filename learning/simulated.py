@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from epiturn.arrays import Floats
 from epiturn.forecasting.learned.seasons import DAYS_A_YEAR
+from epiturn.units import WEEKS_A_YEAR
 from scipy.signal import lfilter
 from scipy.special import expit
 
@@ -101,7 +102,7 @@ def linked_waves(generator: np.random.Generator) -> Weekly:
 def punctual_seasons(generator: np.random.Generator) -> Weekly:
     """A disease whose seasons are more alike than those of any in the data, from a little more to all but the same."""
     unlikeness = log_uniform(0.05, 0.7, generator)
-    days = 7 * np.arange(52 * _SEASON_YEARS)
+    days = 7 * np.arange(WEEKS_A_YEAR * _SEASON_YEARS)
     usual_day = generator.uniform(0, DAYS_A_YEAR)
     usual_height = log_uniform(2, 150, generator)
     before = generator.uniform(20, 55)

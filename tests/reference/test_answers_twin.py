@@ -70,8 +70,8 @@ def test_values_are_handed_out_by_rank(seed):
     growth = weights @ sampler.smooth_logs()[:2]
     ranks = _core.forecast_ranked(sampler, weights, np.arange(wanted.draws, dtype=float)).astype(int)
     assert_array_equal(np.sort(ranks), np.arange(wanted.draws))
-    # The core orders by the first 20 bits of the fraction, so closer draws may take their ranks in any order.
-    assert_allclose(np.sort(growth)[ranks], growth, rtol=2**-20)
+    # The core orders by the first 32 bits of the fraction, so closer draws may take their ranks in any order.
+    assert_allclose(np.sort(growth)[ranks], growth, rtol=2**-32)
 
 
 @given(SEEDS, st.sampled_from([1, 2, 7, 40, 41, 200, 1000, 1001]), st.sampled_from([0, 0.03, 0.6]))

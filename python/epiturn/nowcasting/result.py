@@ -86,7 +86,7 @@ class Nowcast:
         now; it is over 1 where values tend to be revised down.
         """
         recent = self._view.recent
-        low, high = np.quantile(recent.paths, [0.025, 0.975], axis=0, method="inverted_cdf")
+        low, high = recent.ends
         columns = {
             "reported": recent.known,
             "median": recent.median,
