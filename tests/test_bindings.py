@@ -10,7 +10,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from epiturn import _core
+from epiturn.forecasting.specification import Growth, Total, Wanted, WavePast
 from epiturn.nowcasting.past_errors import PastErrors
+from epiturn.reproduction.curve import RtSeries
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
@@ -118,7 +120,7 @@ def read_series(reported, start, stop, value, most_weeks):
 
 def smooth_rt(start, stop, value, weights, first, last, late_days, completeness, finals):
     reports = SimpleNamespace(start=start, stop=stop, value=value, held=False)
-    _core.smooth_log_rt(reports, False, weights, (first, last), (late_days, completeness, finals))
+    _core.rt_curves([RtSeries(reports, False, weights, (first, last), (late_days, completeness, finals), 0)])
 
 
 def draw_forecast(step, shift, coupling, **fields):
@@ -131,13 +133,20 @@ def draw_forecast(step, shift, coupling, **fields):
     sampler.published(step)
 
 
-def read_off_forecast(start, stop, value, weights, rising, capacity, **past):
+def read_off_forecast(start, stop, value, weights, rising, capacity, log_sd, rows_end, **past):
     sampler = _core.Sampler(SPECIFICATION)
     reports = SimpleNamespace(start=start, stop=stop, value=value, held=False)
-    _core.forecast_ranked(sampler, weights, rising)
     _core.forecast_weekly_means(sampler, past["level"], past["revisions"])
     _core.forecast_active(sampler, (weights, reports))
-    _core.forecast_answers(sampler, SimpleNamespace(reports=reports, **past), (weights, reports), capacity)
+    growth = Growth("cases", 0.1, log_sd, 0.1, (weights, weights), rising, weights)
+    totals = [Total("cases", capacity, rising, rows_end)]
+    wave = WavePast(reports=reports, **past)
+    _core.forecast_answers([Wanted({"cases": sampler}, "cases", wave, (weights, reports), capacity, growth, totals)])
+
+
+def look_up_chances(shape, values):
+    _core.normal_cdf(values)
+    _core.gamma_cdf(shape, values)
 
 
 REPORTS = {"start": TIMES, "stop": TIMES + 1, "value": 20 + TIMES}
@@ -162,6 +171,7 @@ ENTRY_POINTS = {
             "finals": np.ones((2, 3)),
         },
     ),
+    "distributions": (look_up_chances, {"shape": 2.0, "values": COUNTS}),
     "forecast": (draw_forecast, {**NUMBERS_TO_DRAW_FROM, "step": 7, "shift": 0, "coupling": np.array([0.5])}),
     "answers": (
         read_off_forecast,
@@ -170,10 +180,12 @@ ENTRY_POINTS = {
             "weights": SURVIVAL,
             "rising": np.arange(5.0),
             "capacity": 9.0,
+            "log_sd": 0.2,
+            "rows_end": 0,
             "level": COUNTS,
             "revisions": np.ones((2, 5)),
             "first": 4,
-            "has_yet_to_turn": np.ones(1),
+            "most_passed": 0.1,
             "end_level": 0.5,
         },
     ),

@@ -22,11 +22,12 @@ __all__ = [
     "forecast_active",
     "forecast_answers",
     "forecast_normals",
-    "forecast_ranked",
     "forecast_weekly_means",
+    "gamma_cdf",
     "growth_curve",
     "growth_problem",
     "lines_problem",
+    "normal_cdf",
     "nowcast_draws",
     "nowcast_given_delay",
     "nowcast_ladder",
@@ -34,10 +35,10 @@ __all__ = [
     "repair_counts",
     "reporting_habits",
     "residual_noise",
+    "rt_curves",
     "score_candidates",
     "series_noise",
     "simd_paths",
-    "smooth_log_rt",
     "summarise_answers",
     "tail_looks_incomplete",
     "usual_spans",
@@ -107,20 +108,13 @@ class Sampler:
     def to_come(self, rows_end: int) -> _Floats: ...
 
 def forecast_normals(specification: object) -> _Floats: ...
-def forecast_answers(
-    sampler: Sampler, past: object, load: tuple[_Floats, _Counts] | None = None, capacity: float | None = None
-) -> tuple[dict[str, _Floats], bool]: ...
+def forecast_answers(regions: Sequence[object]) -> list[tuple[dict[str, _Floats], bool, list[_Floats]]]: ...
 def forecast_weekly_means(sampler: Sampler, level: _Floats, revisions: _Floats) -> _Floats: ...
 def forecast_active(sampler: Sampler, load: tuple[_Floats, _Counts]) -> _Floats: ...
-def forecast_ranked(sampler: Sampler, weights: _Floats, rising: _Floats) -> _Floats: ...
 def summarise_answers(answers: Sequence[_Floats]) -> list[list[float]]: ...
-def smooth_log_rt(
-    reports: _Counts,
-    counted: bool,
-    weights: _Floats,
-    days: tuple[int, int],
-    nowcast: tuple[_Ints, _Floats, _Floats] | None = None,
-) -> list[_Floats]: ...
+def rt_curves(series: Sequence[object]) -> list[tuple[_Floats, _Floats, bool]]: ...
+def normal_cdf(scores: _Floats) -> _Floats: ...
+def gamma_cdf(shape: float, values: _Floats) -> _Floats: ...
 def repair_counts(reported: _Floats, cumulative: bool) -> tuple[_Spans, NDArray[np.uint8], list[_Ints]]: ...
 def usual_spans(reported: _Floats) -> tuple[_Spans, _Ints]: ...
 def daily_curve(reports: _Counts, counted: bool, most_weeks: int) -> tuple[list[_Floats], list[float]]: ...

@@ -16,6 +16,7 @@ import numpy as np
 
 from epiturn.arrays import Flags, Floats
 from epiturn.errors import JUST_ABOVE_ZERO, DataError, require_number, require_whole
+from epiturn.special import gamma_cdf
 
 # No delay may be longer than a year.
 MAX_LAG = 366
@@ -97,11 +98,9 @@ class Gamma:
         >>> et.Gamma(mean=5, sd=2).cdf([0, 5, 10]).round(2).tolist()
         [0.0, 0.55, 0.98]
         """
-        from scipy.special import gammainc
-
         shape = (self.mean / self.sd) ** 2
         scaled_days = np.maximum(days, 0) * self.mean / self.sd**2
-        return np.asarray(gammainc(shape, scaled_days))
+        return gamma_cdf(shape, scaled_days)
 
     def __add__(self, other: Gamma) -> Gamma:
         if not isinstance(other, Gamma):
@@ -268,8 +267,6 @@ def _gamma_generation_weights(delay: Gamma) -> Floats:
 
     Such shares are the second differences of the integral of the distribution function.
     """
-    from scipy.special import gammainc
-
     if delay.mean <= 1:
         raise DataError(f"generation_time needs a mean above 1 day, not {delay.mean:g}.")
     shifted_mean = delay.mean - 1
@@ -279,7 +276,7 @@ def _gamma_generation_weights(delay: Gamma) -> Floats:
     # The weight at lag k takes the integral at k - 2, k - 1 and k.
     days = np.arange(-2.0, MAX_LAG + 1)
     scaled_days = np.maximum(days, 0) / scale
-    integral = days * gammainc(shape, scaled_days) - shape * scale * gammainc(shape + 1, scaled_days)
+    integral = days * gamma_cdf(shape, scaled_days) - shape * scale * gamma_cdf(shape + 1, scaled_days)
     weights: Floats = np.maximum(np.diff(integral, 2), 0)
 
     nearly_all = 1 - _GENERATION_TAIL

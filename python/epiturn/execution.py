@@ -207,7 +207,24 @@ def local_workers(executor: Any, threads: int | None, tasks: int) -> Iterator[An
     if executor is not None or workers <= 1:
         yield executor
         return
-    pool = futures.ThreadPoolExecutor(workers)
+    with _own_threads(workers) as pool:
+        yield pool
+
+
+@contextlib.contextmanager
+def spare_threads(executor: Any, threads: int | None) -> Iterator[futures.Executor | None]:
+    """Yield the threads that the user allows beside the calling one; None if there are none, or with an executor."""
+    spare = thread_count(threads) - 1
+    if executor is not None or spare == 0:
+        yield None
+        return
+    with _own_threads(spare) as pool:
+        yield pool
+
+
+@contextlib.contextmanager
+def _own_threads(count: int) -> Iterator[futures.Executor]:
+    pool = futures.ThreadPoolExecutor(count)
     try:
         yield pool
     finally:

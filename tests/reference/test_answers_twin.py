@@ -4,17 +4,20 @@ import epiturn as et
 import numpy as np
 from epiturn import _core
 from epiturn.distributions import generation_weights
-from epiturn.forecasting.specification import WavePast
+from epiturn.forecasting.specification import Growth, Total, Wanted, WavePast
 from epiturn.nowcasting.completion import Completion
 from epiturn.nowcasting.recent import Recent
 from epiturn.reference import answers
-from epiturn.reference.reproduction import prior, reports, stretches
+from epiturn.reference.reproduction import curve, prior, reports, stretches
+from epiturn.reproduction.curve import RtCurve, RtSeries, generation_factors
 from epiturn.results.milestones import END_THRESHOLD, Load
 from epiturn.series.counts import Counts
+from epiturn.special import gamma_cdf, normal_cdf
 from hypothesis import given
 from hypothesis import strategies as st
 from kernel_inputs import random_series, random_specification
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
+from scipy.special import gammainc, ndtr, ndtri
 
 SEEDS = st.integers(0, 2**32)
 
@@ -32,9 +35,17 @@ def random_past(generator, wanted):
         revisions=size * generator.uniform(-0.2, 0.5, (revised_days, wanted.draws if revised_days else 1)),
         reports=Counts(stop - step, stop, np.ones(len(stop))),
         first=int(stop[-1] - days),
-        has_yet_to_turn=generator.integers(2, size=generator.choice([1, wanted.draws])).astype(float),
+        most_passed=generator.choice([0.1, 0.4, 1]),
         end_level=END_THRESHOLD,
     )
+
+
+def random_growth(generator, draws):
+    """With the Rt curve that it is the last day of."""
+    median, sd = generator.normal(0.2, 0.3), generator.uniform(0.01, 0.6)
+    scores = ndtri((np.arange(draws) + 0.5) / draws)
+    growth = Growth("cases", median, sd, 0.1, generation_factors(0.1), scores, np.array([-0.3, 1.0]))
+    return growth, RtCurve(0, np.array([median]), np.array([sd]), 0.1, "")
 
 
 @given(SEEDS, st.sampled_from([None, 3.5, et.Gamma(9, 6)]))
@@ -54,8 +65,10 @@ def test_answers(seed, stay):
     assert_allclose(_core.forecast_active(sampler, staying).T, active[:, -horizon - 1 :])
 
     capacity = 1.01 * np.median(active[:, -1])
-    found, has_wave = _core.forecast_answers(sampler, past, staying, capacity)
-    expected = answers.answers(past, curves, active, horizon, capacity)
+    growth, _ = random_growth(generator, wanted.draws)
+    region = Wanted({"cases": sampler}, "cases", past, staying, capacity, growth, [])
+    ((found, has_wave, _),) = _core.forecast_answers([region])
+    expected = answers.answers(past, curves, active, horizon, capacity, found["rt_now"])
     assert found.keys() == expected.keys()
     for name in expected:
         assert_allclose(found[name], expected[name], err_msg=name)
@@ -63,15 +76,31 @@ def test_answers(seed, stay):
 
 
 @given(SEEDS)
-def test_values_are_handed_out_by_rank(seed):
+def test_rt_is_handed_out_by_rank_and_totals_are_added_up(seed):
+    generator = np.random.default_rng(seed)
     wanted = random_specification(seed, scale="rate")._replace(now=9.0)
-    sampler = _core.Sampler(wanted)
-    weights = np.array([-0.3, 1.0])
-    growth = weights @ sampler.smooth_logs()[:2]
-    ranks = _core.forecast_ranked(sampler, weights, np.arange(wanted.draws, dtype=float)).astype(int)
-    assert_array_equal(np.sort(ranks), np.arange(wanted.draws))
+    cases = _core.Sampler(wanted)
+    deaths = _core.Sampler(random_specification(seed + 1, wanted.draws, "count"))
+    growth, rt = random_growth(generator, wanted.draws)
+    total = Total("deaths", 70.0, generator.normal(0, 9, generator.choice([1, wanted.draws])), 0)
+    past = random_past(generator, wanted)
+    region = Wanted({"cases": cases, "deaths": deaths}, "deaths", past, None, None, growth, [total])
+    ((found, _, (totals,)),) = _core.forecast_answers([region])
+
+    assert_allclose(np.sort(found["rt_now"]), curve.draws_now(rt, wanted.draws))
+    ranks = found["rt_now"].argsort().argsort()
+    speeds = growth.weights @ cases.smooth_logs()[:2]
     # The core orders by the first 32 bits of the fraction, so closer draws may take their ranks in any order.
-    assert_allclose(np.sort(growth)[ranks], growth, rtol=2**-32)
+    assert_allclose(np.sort(speeds)[ranks], speeds, rtol=2**-32)
+    assert_allclose(totals, 70 + np.rint(deaths.to_come(0)[0] + total.revisions))
+
+
+@given(SEEDS, st.sampled_from([1e-6, 0.3, 1, 7.5, 400, 1e7]))
+def test_distribution_functions(seed, shape):
+    scores = np.append(np.random.default_rng(seed).normal(0, 3, 20), [-np.inf, np.inf, np.nan])
+    assert_allclose(normal_cdf(scores), ndtr(scores), rtol=1e-9)
+    values = np.maximum(shape + scores * np.sqrt(shape), 0)
+    assert_allclose(gamma_cdf(shape, values), gammainc(shape, values), rtol=0, atol=1e-12)
 
 
 @given(SEEDS, st.sampled_from([1, 2, 7, 40, 41, 200, 1000, 1001]), st.sampled_from([0, 0.03, 0.6]))
@@ -90,10 +119,16 @@ def test_rt(seed, scale, generation_time, is_nowcast):
     days = counts.stop[-6:] - 1
     finals = np.abs(counts.value[-6:]) * generator.lognormal(0, 0.2, (30, len(days)))
     recent = Recent(days, finals[0], generator.uniform(0, 1.2, len(days)), finals, days, finals[0])
-    nowcast = (days, recent.completeness, finals.T) if is_nowcast else None
-    wanted = (max(series.days - int(generator.choice([1, 28, 90])), 0), series.days)
+    completion = Completion(series, {"cases": recent} if is_nowcast else {})
+    wanted = RtSeries.of(completion, "cases", generation_weights(generation_time), generator.choice([1, 28, 90]))
 
-    found = _core.smooth_log_rt(counts, scale == "count", generation_weights(generation_time), wanted, nowcast)
-    source = reports.Source.of(Completion(series, {"cases": recent} if is_nowcast else {}), "cases")
-    expected = stretches.log_rt(source, prior.short_weights(generation_time), *wanted)
-    assert_allclose(found, expected, atol=1e-4)
+    def smoothed(completion):
+        source = reports.Source.of(completion, "cases")
+        return stretches.log_rt(source, prior.short_weights(generation_time), *wanted.days)
+
+    ((*found, is_told_by_medians),) = _core.rt_curves([wanted])
+    expected = by_medians = smoothed(Completion(series))
+    if is_nowcast:
+        expected = curve.reconciled(*smoothed(completion), by_medians[0])
+    assert_allclose(found, curve.told(*expected), atol=1e-4)
+    assert is_told_by_medians == (is_nowcast and not np.isnan(by_medians[0][-1]))

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from epiturn.distributions import generation_weights
+from epiturn.reference.reproduction.curve import draws_now
 from epiturn.reproduction.curve import RtCurve, rt_curve
 from epiturn.views import view_of
 from helpers import outbreak_of, wave
@@ -54,7 +55,7 @@ def test_a_flat_series_is_neither_growing_nor_shrinking(form):
     rt = et.rt(outbreak).dropna()
     assert (rt[0.5] == 1).all()
     assert (rt["growing"] == 0.5).all()
-    assert (rt_curve(view_of(outbreak), GENERATION_TIME, last_days=1).draws_now(1000) > 1).mean() == 0.5
+    assert et.forecast(outbreak, days=7).milestones.loc["growing", "probability"] == 0.5
 
 
 def test_a_rate_has_the_same_rt_in_any_unit():
@@ -80,7 +81,7 @@ def test_it_is_withheld_where_cases_are_too_few():
     assert not rt["reliable"].iloc[:20].any()
     assert not rt["reliable"].iloc[-30:].any()
     assert rt.loc[~rt["reliable"]].drop(columns="reliable").isna().all(axis=None)
-    assert rt_curve(view_of(outbreak), GENERATION_TIME, last_days=1).draws_now(100) is None
+    assert et.forecast(outbreak, days=7, draws=100).milestones.loc["rt_now", "median"] is None
 
 
 def test_it_is_withheld_beyond_that_of_any_disease():
@@ -132,7 +133,7 @@ def test_a_long_curve_has_no_seams_and_ends_as_its_last_days_alone_do():
 
 
 def test_the_draws_of_the_last_day_are_the_tables(example):
-    draws = rt_curve(view_of(example), GENERATION_TIME, last_days=1).draws_now(1000)
+    draws = view_of(et.forecast(example, days=7)).digest.answers["rt_now"]
     last = et.rt(example).iloc[-1]
     assert np.quantile(draws, [0.025, 0.5, 0.975]) == approx(last[[0.025, 0.5, 0.975]].tolist(), rel=0.005)
     assert [draws.mean(), draws.std()] == approx([last["mean"], last["sd"]], rel=0.02)
@@ -179,6 +180,6 @@ def test_rt_does_not_run_on_through_a_turn_that_the_nowcast_shows(data):
 @pytest.mark.parametrize(("log_median", "log_sd"), [(0, 0.1), (-1.4, 0.45), (0.7, 0.08), (0.05, 0.2)])
 def test_the_draws_of_rt_now_are_the_curves_quantiles(log_median, log_sd):
     curve = RtCurve(0, np.array([log_median]), np.array([log_sd]), 0.1, "")
-    draws = curve.draws_now(201)
+    draws = draws_now(curve, 201)
     for rank in (5, 100, 195):
         assert draws[rank] == approx(curve.quantile((rank + 0.5) / 201)[0], rel=0.001)

@@ -10,10 +10,11 @@ from typing import Any
 
 import pandas as pd
 
+from epiturn.batch.cells import Row
 from epiturn.batch.fingerprint import fingerprints
 from epiturn.batch.journal import Journal, open_journal
 from epiturn.batch.table import table_of
-from epiturn.batch.tasks import Region, Row, begin_together, is_quick, require_task, rows_for
+from epiturn.batch.tasks import Region, begin_together, most_per_job, require_task, rows_for
 from epiturn.errors import DataError
 from epiturn.execution import local_workers, progress, run_tasks
 from epiturn.output.files import to_csv, write_files
@@ -24,10 +25,8 @@ from epiturn.series.outbreak import Outbreak
 TABLE = "regions.csv"
 JOURNAL = "regions.journal"
 
-# A few quick regions to a job keep the cost of sending them small, and still lose little to a kill or Ctrl-C.
-_QUICK_REGIONS_PER_JOB = 4
-# Up to this many, regions go one to a job, so that no worker is left idle.
-_FEW_REGIONS = 100
+# Regions go one to a job until there are this many jobs, so that no worker is left idle.
+_LEAST_JOBS = 50
 
 
 def run_regions(
@@ -136,7 +135,7 @@ def _analyse(
 
     unfinished = {name for name, _ in all_regions} - finished.keys()
     remaining = begin_together(task, all_regions, unfinished, settings, threads, executor)
-    jobs = [(task, group, settings) for group in _grouped(remaining, task)]
+    jobs = [(task, group, settings) for group in _grouped(remaining, most_per_job(task, settings))]
     with local_workers(executor, threads, len(jobs)) as workers, progress("Regions", len(all_regions)) as show_done:
         for _, rows in run_tasks(rows_for, jobs, workers):
             for row in rows:
@@ -148,8 +147,7 @@ def _analyse(
     return table_of([finished[name] for name, _ in all_regions])
 
 
-def _grouped(regions: Sequence[Region], task: Any) -> list[Sequence[Region]]:
+def _grouped(regions: Sequence[Region], most: int) -> list[Sequence[Region]]:
     """The regions of each job."""
-    are_many_and_quick = len(regions) > _FEW_REGIONS and is_quick(task)
-    size = _QUICK_REGIONS_PER_JOB if are_many_and_quick else 1
+    size = min(max(len(regions) // _LEAST_JOBS, 1), most)
     return [regions[first : first + size] for first in range(0, len(regions), size)]

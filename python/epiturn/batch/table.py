@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from epiturn.batch.tasks import Row
+from epiturn.batch.cells import Row
 from epiturn.tracking import estimates
 
 _TEXT_COLUMNS = ("status", "message", "method", "knots")

@@ -5,32 +5,29 @@ A task is the name of an analysis, or a model. Rows hold JSON values alone, sinc
 
 from __future__ import annotations
 
-import copy
 import inspect
-import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from epiturn.batch.cells import Row, cells_of_forecasts, flattened
 from epiturn.errors import DataError, EpiturnError
+from epiturn.execution import spare_threads
 from epiturn.forecasting.backtest import Plan, backtest, backtest_together
 from epiturn.forecasting.forecast import forecast
+from epiturn.forecasting.head_start import HeadStart
 from epiturn.forecasting.past_scores import Backtest
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.regions import forecast_together
 from epiturn.models.fit import Fit
 from epiturn.models.resample import Resample
 from epiturn.output.documents import plain
-from epiturn.output.terms import Terms
 from epiturn.results.forecast import Forecast
-from epiturn.results.milestones import summarise
-from epiturn.series.measures import measure_of
 from epiturn.series.outbreak import Outbreak
 from epiturn.tracking.track import track
 from epiturn.version import VERSION
 from epiturn.views import view_of
 
-Row: TypeAlias = dict[str, Any]
 Settings: TypeAlias = Mapping[str, Any]
 # What a worker makes a row of: an outbreak, or the part of a result that needed all regions at once.
 Subject: TypeAlias = Outbreak | Forecast | Backtest
@@ -39,6 +36,11 @@ Region: TypeAlias = tuple[str, Subject | str]
 
 # The run supplies these itself. The regions share the workers, so each analysis gets one thread.
 _NOT_SETTINGS = {"self", "outbreak", "threads", "executor"}
+
+_QUICK_REGIONS_PER_JOB = 4
+# Forecasts share the calls of the Rust core, so that threads seldom wait for the GIL. A job takes some 100 ms.
+_FORECASTS_PER_JOB = 32
+_VALUES_PER_JOB = 2_000_000
 
 
 def require_task(task: Any, settings: Settings) -> None:
@@ -56,9 +58,16 @@ def require_task(task: Any, settings: Settings) -> None:
         )
 
 
-def is_quick(task: Any) -> bool:
-    """Whether a region takes so little time that sending it to a worker is a large part of the cost."""
-    return isinstance(task, str) and _ANALYSES[task].is_quick
+def most_per_job(task: Any, settings: Settings) -> int:
+    """Several quick regions to a job keep the cost of sending them small, and still lose little to a kill or Ctrl-C."""
+    if task != "forecast":
+        return _QUICK_REGIONS_PER_JOB if isinstance(task, str) else 1
+    try:
+        question = Question.of(**settings)
+    except DataError:
+        # Every region's row gives this reason.
+        return _FORECASTS_PER_JOB
+    return min(max(_VALUES_PER_JOB // (question.draws * question.days), 1), _FORECASTS_PER_JOB)
 
 
 def begin_together(
@@ -78,7 +87,9 @@ def begin_together(
     if task in ("forecast", "backtest") and everyone.keys() & remaining:
         try:
             if task == "forecast":
-                begun = forecast_together(everyone, Question.of(**settings))
+                with spare_threads(executor, threads) as spare:
+                    head_start = None if spare is None else HeadStart(spare, remaining)
+                    begun = forecast_together(everyone, Question.of(**settings), head_start=head_start)
             else:
                 begun = backtest_together(everyone, Plan.of(**settings), threads, executor)
         except DataError as error:
@@ -93,11 +104,25 @@ def begin_together(
 
 def rows_for(task: Any, regions: Sequence[Region], settings: Settings) -> list[Row]:
     """A worker's job: a row for each region, whatever goes wrong in it."""
+    outcomes = _forecast_outcomes(regions)
     rows = []
     for name, outbreak in regions:
-        outcome = _outcome(task, outbreak, settings)
+        outcome = outcomes.get(name) or _outcome(task, outbreak, settings)
         rows.append(plain({"region": name, **outcome, "version": VERSION}))
     return rows
+
+
+def _forecast_outcomes(regions: Sequence[Region]) -> dict[str, Row]:
+    """Those of the forecasts, all at once; or none if any fails, which then shows when each is taken alone."""
+    forecasts = {name: subject for name, subject in regions if isinstance(subject, Forecast)}
+    try:
+        all_cells = cells_of_forecasts(list(forecasts.values()))
+    except Exception:
+        return {}
+    return {
+        name: _ok(one.outbreak, one.notes, cells)
+        for (name, one), cells in zip(forecasts.items(), all_cells, strict=True)
+    }
 
 
 def _outcome(task: Any, outbreak: Subject | str, settings: Settings) -> Row:
@@ -110,8 +135,11 @@ def _outcome(task: Any, outbreak: Subject | str, settings: Settings) -> Row:
     except Exception as error:
         # A fault of ours in one region must not cost the user all the others.
         return {"status": "error", "message": f"{type(error).__name__}: {error}"}
-    last_day = outbreak.end if isinstance(outbreak, Outbreak) else outbreak.outbreak.end
-    return {"status": "ok", "message": " ".join(notes), "last_day": last_day, **answers}
+    return _ok(outbreak if isinstance(outbreak, Outbreak) else outbreak.outbreak, notes, answers)
+
+
+def _ok(outbreak: Outbreak, notes: Sequence[str], cells: Row) -> Row:
+    return {"status": "ok", "message": " ".join(notes), "last_day": outbreak.end, **cells}
 
 
 def _analyse(task: Any, outbreak: Any, settings: Settings) -> tuple[Sequence[str], Row]:
@@ -122,20 +150,7 @@ def _analyse(task: Any, outbreak: Any, settings: Settings) -> tuple[Sequence[str
 
 
 def _summarise_forecast(result: Forecast, settings: Settings) -> tuple[Sequence[str], Row]:
-    # No draws stay with the forecast, since those of thousands of regions would not fit in memory.
-    view = view_of(result)
-    digest = view.source.digest()
-    season = None if view.seasons is None else copy.copy(view.seasons).table()
-
-    rows = summarise(digest.answers, digest.calendar, digest.withheld)
-    cells = _flattened({name: row._asdict() for name, row in rows.items()}, "median")
-    factor = Terms.of(view_of(result.outbreak), measure_of(result.target)).period_factor
-    if factor > 1:
-        heights = {name: cells[name] for name in ("peak_height", "peak_height_low", "peak_height_high")}
-        cells |= {f"weekly_{name}": height and factor * height for name, height in heights.items()}
-    if season is not None:
-        of_season = _flattened(season.to_dict("index"), "median")
-        cells |= {name: cell for name, cell in of_season.items() if name not in cells}
+    (cells,) = cells_of_forecasts([result])
     return result.notes, cells
 
 
@@ -144,7 +159,7 @@ def _summarise_tracking(outbreak: Outbreak, settings: Settings) -> tuple[Sequenc
     notes = list(result.notes)
     if result.turning_point.note:
         notes.insert(0, f"{result.turning_point.note.capitalize()}.")
-    return notes, {"method": result.method, **_flattened(result.table.to_dict("index"), "value")}
+    return notes, {"method": result.method, **flattened(result.table.to_dict("index"), "value")}
 
 
 def _summarise_backtest(result: Backtest, settings: Settings) -> tuple[Sequence[str], Row]:
@@ -161,8 +176,8 @@ def _summarise_fit(model: Any, outbreak: Outbreak, settings: Settings) -> tuple[
         "loss": fit.loss,
         "failed": replicates.failed,
         "knots": " ".join(knots),
-        **_flattened(projection.milestones.to_dict("index"), "median"),
-        **_flattened(replicates.intervals().to_dict("index"), "estimate"),
+        **flattened(projection.milestones.to_dict("index"), "median"),
+        **flattened(replicates.intervals().to_dict("index"), "estimate"),
     }
 
 
@@ -172,13 +187,12 @@ class _Analysis:
 
     function: Callable[..., Any]
     summarise: Callable[[Any, Settings], tuple[Sequence[str], Row]]
-    is_quick: bool
 
 
 _ANALYSES = {
-    "forecast": _Analysis(forecast, _summarise_forecast, is_quick=True),
-    "track": _Analysis(track, _summarise_tracking, is_quick=True),
-    "backtest": _Analysis(backtest, _summarise_backtest, is_quick=True),
+    "forecast": _Analysis(forecast, _summarise_forecast),
+    "track": _Analysis(track, _summarise_tracking),
+    "backtest": _Analysis(backtest, _summarise_backtest),
 }
 
 
@@ -189,21 +203,3 @@ def _keywords(function: Callable[..., Any]) -> set[str]:
 def _settings_of(function: Callable[..., Any], settings: Settings) -> dict[str, Any]:
     keywords = _keywords(function)
     return {name: value for name, value in settings.items() if name in keywords}
-
-
-def _flattened(answers: Mapping[Any, Mapping[Any, Any]], central_column: str) -> Row:
-    """A table with a row for each answer, as the cells `answer`, `answer_low` and `answer_high`."""
-    row: Row = {}
-    for label, cells in answers.items():
-        name = str(label)
-        has_horizon = "beyond_horizon" in cells
-        # Among milestones, only a probability has no chance of lying beyond the horizon.
-        if has_horizon and math.isnan(cells["beyond_horizon"]):
-            row[name] = cells["probability"]
-            continue
-        row[name] = cells[central_column]
-        row[f"{name}_low"] = cells["low"]
-        row[f"{name}_high"] = cells["high"]
-        if has_horizon and name.endswith("_date"):
-            row[f"{name}_beyond_horizon"] = cells["beyond_horizon"]
-    return row

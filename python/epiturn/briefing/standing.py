@@ -230,8 +230,8 @@ def is_weekly(series: OutbreakView, measure: str) -> bool:
     """Whether the latest reports come a week apart, or more."""
     if measure not in series.measures:
         return False
-    lengths = series.counts(measure).length[-_RECENT_REPORTS:]
-    return bool(len(lengths) and lengths.mean() >= WEEKLY_SPAN)
+    lengths = series.counts(measure).length[-_RECENT_REPORTS:].tolist()
+    return bool(lengths) and sum(lengths) / len(lengths) >= WEEKLY_SPAN
 
 
 def _as_reported(series: OutbreakView, measure: str) -> LastPeriods:

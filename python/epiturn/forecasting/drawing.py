@@ -22,7 +22,7 @@ from epiturn.forecasting.learned.weights import weights_in_use
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.reporting import Reporting
 from epiturn.forecasting.smoothing import daily_weights
-from epiturn.forecasting.specification import Specification
+from epiturn.forecasting.specification import Specification, Total
 from epiturn.nowcasting.completion import Completion
 from epiturn.nowcasting.recent import Recent
 from epiturn.results import milestones
@@ -121,12 +121,9 @@ class Drawn:
         published = self.sampler().published(days_each).T
         return np.rint(published) if self.curve.counted else published
 
-    def total(self, sampler: _core.Sampler) -> Floats:
-        """The series' total at the horizon, with late reports, missing rows and the reports forecast."""
-        (to_come,) = sampler.to_come(self.reporting.rows_end - self.curve.end)
-        if self.recent is not None:
-            to_come += self.revisions.sum(axis=1)
-        return np.asarray(self.series.total(self.measure) + np.rint(to_come))
+    def total(self) -> Total:
+        revisions = np.zeros(1) if self.recent is None else self.daily_revisions().sum(axis=0)
+        return Total(self.measure, self.series.total(self.measure), revisions, self.reporting.rows_end - self.curve.end)
 
     @property
     def revisions(self) -> Floats:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, overload
 from epiturn.distributions import Delay
 from epiturn.errors import DataError, EpiturnWarning
 from epiturn.forecasting.question import Question
-from epiturn.forecasting.regions import forecast_together, work_out_rts
+from epiturn.forecasting.regions import forecast_together
 from epiturn.names import listing
 from epiturn.reading.regions import each_region
 from epiturn.results.forecast import Forecast
@@ -133,9 +133,7 @@ def forecast(
     )
     if isinstance(outbreak, Mapping):
         regions, unreadable = readable_regions(outbreak)
-        forecasts = successes(forecast_together(regions, question, zeros_count=True) | unreadable, outbreak)
-        work_out_rts(forecasts.values())
-        return forecasts
+        return successes(forecast_together(regions, question, zeros_count=True) | unreadable, outbreak)
     result = the_one(forecast_together(alone(outbreak), question))
     return dataclasses.replace(result, outbreak=outbreak)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,32 +10,34 @@ import numpy as np
 import pandas as pd
 
 from epiturn.arrays import Floats
-from epiturn.caching import cached_property
 from epiturn.distributions import Delay
 from epiturn.forecasting import peaks
 from epiturn.forecasting.bands import Bands
+from epiturn.forecasting.digests import Asked, Found, read_off
 from epiturn.forecasting.drawing import Drawn
 from epiturn.forecasting.members import MEMBERS, project_members, supported
 from epiturn.forecasting.question import Question
-from epiturn.forecasting.rt_paths import rt_paths, rt_today
+from epiturn.forecasting.rt_paths import recent_rt_series, rt_paths
 from epiturn.forecasting.season import Season, season_answers, threshold_answers
-from epiturn.reproduction.curve import RtCurve, rt_curve
+from epiturn.reproduction.curve import RtCurve, RtSeries, rt_curve, rt_curves
 from epiturn.reproduction.table import tabulated
 from epiturn.results.forecast import Digest
 from epiturn.results.milestones import Answers
 from epiturn.series.view import OutbreakView
 
-# The start of the present rise is sought this far back, which the last stretch of the Rt curve covers.
-_RISE_DAYS = 28
 _NO_SCALE = "the values have only been zero, so nothing shows how high they might go"
 
 
 @dataclass(frozen=True, eq=False)
 class SamplePaths:
-    """The source of a `Forecast`'s numbers. Every array of paths has a row for each draw."""
+    """The source of a `Forecast`'s numbers. Every array of paths has a row for each draw.
+
+    `recent_rt` is given where a spare thread has worked it out already.
+    """
 
     measures: Mapping[str, Drawn]
     question: Question
+    recent_rt: RtCurve | None = None
 
     @property
     def generation_time(self) -> Delay:
@@ -69,49 +71,25 @@ class SamplePaths:
         """The measure on each day forecast, as if none were held back for a later report."""
         return self._drawn.days[:, -self.question.days :]
 
-    @cached_property
-    def recent_rt(self) -> RtCurve:
-        growing = self._growing
-        return rt_curve(growing.completion, self.generation_time, growing.measure, last_days=_RISE_DAYS)
+    def rt_series(self) -> RtSeries:
+        return recent_rt_series(self._growing.completion, self._growing.measure, self.question)
+
+    def asked(self, rt: RtCurve) -> Asked:
+        return Asked(self.measures, self._drawn, self._growing, rt)
 
     def digest(self) -> Digest:
-        """The answers concern the current wave, so their positions count from its first day."""
-        drawn = self._drawn
-        growing = self._growing
-        sampler = drawn.sampler()
-        rt = self.recent_rt
-        present = rt.draws_now(self.question.draws)
-        rt_now = np.ones(self.question.draws)
-        if present is not None:
-            rt_now = rt_today(growing, sampler if growing is drawn else growing.sampler(), present)
-        is_growing = (rt_now > 1).astype(float)
+        (digest,) = digests_of([self])
+        return digest
 
-        # Growing cases do not yet make a new wave of deaths.
-        rise = peaks.start_of_rise(rt) if growing is drawn else None
-        first = peaks.first_day_of_wave(drawn.curve, rise)
-        answers, withheld = peaks.wave_answers(drawn, sampler, first, None if rise is None else rt_now)
-        answers |= {"rt_now": rt_now, "growing": is_growing}
-        if present is None:
-            withheld |= dict.fromkeys(("rt_now", "growing"), rt.reason)
-        if drawn.curve.counted:
-            answers["total"] = drawn.total(sampler)
-            if deaths := self.measures.get("deaths"):
-                answers["deaths"] = answers["total"] if deaths is drawn else self._total_deaths(answers["total"])
+    def digest_from(self, found: Found) -> Digest:
+        """The answers concern the current wave, so their positions count from its first day."""
+        first, answers, withheld = found
         weekly_answers, weekly_withheld = self._weekly_answers()
         for name, values in weekly_answers.items():
             answers[name] = values - first if name.endswith("_date") else values
-
-        bands = Bands(self._banded(None if present is None else rt_now), self._series.days + self.question.days - first)
+        rt_now = None if "rt_now" in withheld else answers["rt_now"]
+        bands = Bands(self._banded(rt_now), self._series.days + self.question.days - first)
         return Digest(self._series.calendar.shifted(first), answers, bands, withheld | weekly_withheld)
-
-    def _total_deaths(self, total_cases: Floats) -> Floats:
-        """They are drawn apart from the cases. No quantile of theirs may pass that of the cases, unless the data do."""
-        drawn = self.measures["deaths"]
-        deaths = drawn.total(drawn.sampler())
-        if deaths.max() > total_cases.min() and self._series.total("deaths") <= self._series.total("cases"):
-            rising = np.argsort(deaths, kind="stable")
-            deaths[rising] = np.minimum(deaths[rising], np.sort(total_cases))
-        return deaths
 
     def _banded(self, rt_now: Floats | None) -> dict[str, Callable[[], Floats]]:
         """How to get each series that has bands, by day and draw."""
@@ -167,3 +145,10 @@ class SamplePaths:
         stand_in = np.full(len(known), self._drawn.curve.level[-7:].mean())
         stand_in[:7] = 0
         return np.where(np.isnan(known), stand_in, known)
+
+
+def digests_of(sources: Sequence[SamplePaths]) -> list[Digest]:
+    """Each step is taken for all before the next, which is quicker and leaves other threads the GIL for longer."""
+    new_curves = iter(rt_curves([source.rt_series() for source in sources if source.recent_rt is None]))
+    found = read_off([source.asked(source.recent_rt or next(new_curves)) for source in sources])
+    return [source.digest_from(one) for source, one in zip(sources, found, strict=True)]

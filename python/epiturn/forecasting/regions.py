@@ -8,22 +8,23 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from epiturn.errors import DataError
-from epiturn.execution import progress, require_memory
+from epiturn.execution import require_memory
 from epiturn.forecasting.basis import LEAST_DAYS, LEAST_REPORTS, bases_of
 from epiturn.forecasting.drawing import Drawn, draw_measures
+from epiturn.forecasting.head_start import HeadStart
 from epiturn.forecasting.learned.weights import weights_in_use
 from epiturn.forecasting.paths import SamplePaths
 from epiturn.forecasting.question import MAX_DAYS, Question
 from epiturn.forecasting.season import Season
 from epiturn.forecasting.season_outlook import Seasons
-from epiturn.nowcasting.completion import Completion, complete_all
+from epiturn.nowcasting.completion import Completion, each_completion
+from epiturn.reproduction.curve import RtCurve
 from epiturn.results.forecast import Forecast, ForecastView
 from epiturn.series.calendar import show
 from epiturn.series.measures import LARGEST_SHARE
 from epiturn.series.neighbours import with_neighbours
 from epiturn.series.outbreak import Outbreak
 from epiturn.series.view import OutbreakView
-from epiturn.views import view_of
 
 # About this many arrays of draws by days are alive at once.
 _ARRAYS_HELD = 8.0
@@ -40,26 +41,21 @@ _DAYS_A_YEAR = 365
 
 
 def forecast_together(
-    regions: Mapping[str, OutbreakView], question: Question, zeros_count: bool = False
+    regions: Mapping[str, OutbreakView],
+    question: Question,
+    zeros_count: bool = False,
+    head_start: HeadStart | None = None,
 ) -> dict[str, Forecast | DataError]:
     """Each region's forecast, or why it has none. Their neighbours inform them too.
 
     `zeros_count` says that a region with nothing but zeros is to be forecast, as a sum over regions needs.
     """
+    all_started = draw_together(regions, question, zeros_count, head_start)
+    rt_curves = {} if head_start is None else head_start.finish()
     return {
-        name: started if isinstance(started, DataError) else _forecast(started)
-        for name, started in draw_together(regions, question, zeros_count).items()
+        name: started if isinstance(started, DataError) else _forecast(started, rt_curves.get(name))
+        for name, started in all_started.items()
     }
-
-
-def work_out_rts(forecasts: Collection[Forecast]) -> None:
-    """Gives each its recent Rt now. That is a tenth quicker than in turn with the answers, which share the cache."""
-    with progress("Forecasting", len(forecasts)) as report:
-        for done, forecast in enumerate(forecasts, 1):
-            source = view_of(forecast).source
-            if isinstance(source, SamplePaths):
-                _ = source.recent_rt
-            report(done)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -71,7 +67,10 @@ class Started:
 
 
 def draw_together(
-    regions: Mapping[str, OutbreakView], question: Question, zeros_count: bool = False
+    regions: Mapping[str, OutbreakView],
+    question: Question,
+    zeros_count: bool = False,
+    head_start: HeadStart | None = None,
 ) -> dict[str, Started | DataError]:
     """As `forecast_together`, for those who need only the draws."""
     everyone = _ending_together(with_neighbours(regions), regions.keys())
@@ -82,7 +81,11 @@ def draw_together(
     longest = max(everyone[name].days for name in regions)
     require_memory(_ARRAYS_HELD * question.draws * (longest + question.days), "This forecast", "Ask for fewer draws.")
 
-    completions = complete_all(everyone, question.nowcast, draws=question.draws, seed=question.seed)
+    completions = {}
+    for name, completion in each_completion(everyone, question.nowcast, draws=question.draws, seed=question.seed):
+        completions[name] = completion
+        if head_start is not None:
+            head_start.add(name, completion, question)
     completed = {name: _to_forecast_from(completions[name], everyone[name].days) for name in everyone}
     refusals: dict[str, DataError] = {}
     for name in regions:
@@ -165,7 +168,7 @@ def _require_forecastable(series: OutbreakView, question: Question, zeros_count:
         )
 
 
-def _forecast(started: Started) -> Forecast:
+def _forecast(started: Started, rt_of_cases: RtCurve | None) -> Forecast:
     given = started.given
     drawn = started.measures
     question = next(iter(drawn.values())).question
@@ -178,7 +181,7 @@ def _forecast(started: Started) -> Forecast:
     if question.disease is not None and defaults:
         notes.append(f"For {question.disease.title}, this assumes {' and '.join(defaults)}.")
     view = ForecastView(
-        source=SamplePaths(drawn, question),
+        source=SamplePaths(drawn, question, rt_of_cases if "cases" in drawn else None),
         load=question.load,
         calendar=given.calendar.shifted(given.days),
         days=question.days,

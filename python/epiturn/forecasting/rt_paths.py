@@ -2,24 +2,53 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
+from statistics import NormalDist
 
 import numpy as np
 
-from epiturn import _core
 from epiturn.arrays import Floats
 from epiturn.forecasting.drawing import Drawn
+from epiturn.forecasting.question import Question
 from epiturn.forecasting.smoothing import daily_logs
+from epiturn.forecasting.specification import Growth
+from epiturn.nowcasting.completion import Completion
+from epiturn.reproduction.curve import RtCurve, RtSeries, generation_factors
 
+# The start of the present rise is sought this far back, which the last stretch of the Rt curve covers.
+_RISE_DAYS = 28
 # Rt is interpolated between these daily growth rates, which reach past those of any epidemic.
 _GROWTH_RATES = np.linspace(-1, 1, 2001)
 
 
-def rt_today(drawn: Drawn, sampler: _core.Sampler, present: Floats) -> Floats:
-    """The `present` draws, which are in rising order, handed out so that the fastest growing path gets the highest."""
+def recent_rt_series(completion: Completion, measure: str, question: Question) -> RtSeries:
+    """For as much of the Rt curve as the milestones need."""
+    return RtSeries.of(completion, measure, question.generation_weights, _RISE_DAYS)
+
+
+def growth_today(drawn: Drawn, rt: RtCurve) -> Growth | None:
+    """None if today's Rt is withheld."""
+    log_median = float(rt.log_median[-1])
+    if math.isnan(log_median):
+        return None
     today = drawn.days_drawn - drawn.question.days
-    weights = _growth_weights(drawn.weeks_drawn, today - drawn.question.days_rt_looks_back)
-    return _core.forecast_ranked(sampler, weights, present)
+    return Growth(
+        measure=drawn.measure,
+        log_median=log_median,
+        log_sd=float(rt.log_sd[-1]),
+        generation_uncertainty=rt.generation_uncertainty,
+        generation_factors=generation_factors(rt.generation_uncertainty),
+        normal_scores=_even_scores(drawn.question.draws),
+        weights=_growth_weights(drawn.weeks_drawn, today - drawn.question.days_rt_looks_back),
+    )
+
+
+@lru_cache(maxsize=4)
+def _even_scores(draws: int) -> Floats:
+    """Normal scores in rising order, evenly spaced in probability."""
+    normal = NormalDist()
+    return np.array([normal.inv_cdf((rank + 0.5) / draws) for rank in range(draws)])
 
 
 def rt_paths(drawn: Drawn, today: Floats) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from epiturn import _core
 from epiturn.arrays import Floats
 from epiturn.series.counts import Counts
 
@@ -73,8 +74,8 @@ class WavePast(NamedTuple):
         What the nowcast adds to the last days, with a column for each draw or one for all.
     reports, first
         The usable reports, and the position among their days of the wave's first.
-    has_yet_to_turn
-        For each draw or for all: 1 where by its Rt the peak is still to come, and otherwise 0.
+    most_passed
+        At most this share of the paths is past its peak, unless more are shrinking by their Rt.
     end_level
         The wave is over once fewer cases than this are expected each day.
     """
@@ -83,5 +84,61 @@ class WavePast(NamedTuple):
     revisions: Floats
     reports: Counts
     first: int
-    has_yet_to_turn: Floats
+    most_passed: float
     end_level: float
+
+
+class Growth(NamedTuple):
+    """Rt on the last day, whose draws are handed out so that the fastest growing path of `measure` gets the highest.
+
+    Attributes
+    ----------
+    log_median, log_sd, generation_uncertainty
+        As in `RtCurve`.
+    generation_factors
+        Factors by which the mean generation time may be off, and the probability of each.
+    normal_scores
+        The draws are the quantiles at these, and so have no seed and no Monte Carlo error.
+    weights
+        A path's growth is the sum of its smooth logs, each times its weight.
+    """
+
+    measure: str
+    log_median: float
+    log_sd: float
+    generation_uncertainty: float
+    generation_factors: tuple[Floats, Floats]
+    normal_scores: Floats
+    weights: Floats
+
+
+class Total(NamedTuple):
+    """What a measure's total at the horizon needs beside its paths.
+
+    Attributes
+    ----------
+    so_far, revisions
+        All that was reported, and what the nowcast adds to that in each draw or in all.
+    rows_end
+        The day after the last row, from which any that no report will make up for are added.
+    """
+
+    measure: str
+    so_far: float
+    revisions: Floats
+    rows_end: int
+
+
+class Wanted(NamedTuple):
+    """One region's answers: about the wave of `measure`, about Rt unless that is withheld, and the totals.
+
+    `load` holds the share of a day's cases that is active 0, 1, ... days later, and all reports of cases so far.
+    """
+
+    samplers: dict[str, _core.Sampler]
+    measure: str
+    past: WavePast
+    load: tuple[Floats, Counts] | None
+    capacity: float | None
+    growth: Growth | None
+    totals: list[Total]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -66,6 +66,13 @@ def complete_all(
     regions: Mapping[str, OutbreakView], nowcast: bool = True, *, draws: int, seed: int
 ) -> dict[str, Completion]:
     """Every region's completion. Their draws line up. With `nowcast` off, the values are left as they stand."""
+    return dict(each_completion(regions, nowcast, draws=draws, seed=seed))
+
+
+def each_completion(
+    regions: Mapping[str, OutbreakView], nowcast: bool, *, draws: int, seed: int
+) -> Iterator[tuple[str, Completion]]:
+    """As `complete_all`, but each is given as soon as it is ready."""
     if not isinstance(nowcast, bool | np.bool_):
         raise DataError(f"nowcast must be True or False, not {nowcast!r}.")
     corrected = {name: series for name, series in regions.items() if nowcast and series.corrects_late_reports}
@@ -75,15 +82,13 @@ def complete_all(
             if _matters(found):
                 recent[name][measure] = found
 
-    completions = {}
     for name, series in regions.items():
         if name not in corrected:
-            completions[name] = Completion(series)
+            yield name, Completion(series)
         elif recent[name]:
-            completions[name] = _from_nowcast(series, recent[name])
+            yield name, _from_nowcast(series, recent[name])
         else:
-            completions[name] = _without_nowcast(series)
-    return completions
+            yield name, _without_nowcast(series)
 
 
 def _matters(recent: Recent) -> bool:

@@ -77,8 +77,7 @@ class Terms:
 
     @property
     def period_factor(self) -> int:
-        """What turns a day's value into one for the data's own period."""
-        return WEEK if self.is_weekly and self.scale not in HELD_SCALES else 1
+        return _period_factor(self.is_weekly, self.scale)
 
     @property
     def a_week(self) -> str:
@@ -128,3 +127,12 @@ class Terms:
     def load_name(self, load: Load) -> str:
         """What the people who are ill at one time are called."""
         return "occupied beds" if load.admitted != 1 or self.noun.endswith("admissions") else "active cases"
+
+
+def period_factor(series: OutbreakView, measure: str) -> int:
+    """What turns a day's value into one for the data's own period."""
+    return _period_factor(is_weekly(series, measure), series.scale)
+
+
+def _period_factor(weekly: bool, scale: Scale) -> int:
+    return WEEK if weekly and scale not in HELD_SCALES else 1

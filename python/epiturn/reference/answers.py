@@ -16,15 +16,27 @@ _HALF_WEEK = 3
 _DRAWS_FOR_USUAL_WEEK = 128
 
 
-def answers(past: WavePast, curves: Floats, active: Floats | None, horizon: int, capacity: float | None) -> Answers:
+def answers(
+    past: WavePast, curves: Floats, active: Floats | None, horizon: int, capacity: float | None, rt_now: Floats
+) -> Answers:
     today = curves.shape[1] - horizon - 1
     found = read_off(curves, active, today, capacity)
-    has_yet_to_turn = np.broadcast_to(past.has_yet_to_turn > 0, len(curves))
+    has_yet_to_turn = _turning_too_soon(found["peak_passed"], rt_now, past.most_passed)
     found |= peaks_of_wave(found["peak_date"], active, has_yet_to_turn, today)
     found["peak_height"] = _highest_censored(found["peak_height"], curves)
     if active is not None:
         found["active_peak_height"] = _highest_censored(found["active_peak_height"], active)
-    return found | within_reports(found, past.reports.shifted(past.first))
+    found |= within_reports(found, past.reports.shifted(past.first))
+    found["end_date"] = np.maximum(found["end_date"], found["peak_date"])
+    return found | {"rt_now": rt_now, "growing": (rt_now > 1).astype(float)}
+
+
+def _turning_too_soon(has_passed: Floats, rt_now: Floats, most_passed: float) -> Flags:
+    """The paths that are past their peak beyond the share allowed. They are those of the highest Rt."""
+    allowed = max(int(most_passed * len(rt_now)), np.count_nonzero(rt_now <= 1))
+    (passed,) = np.nonzero(has_passed)
+    by_rising_rt = passed[np.argsort(rt_now[passed], kind="stable")]
+    return np.isin(np.arange(len(rt_now)), by_rising_rt[allowed:])
 
 
 def _highest_censored(heights: Floats, curves: Floats) -> Floats:

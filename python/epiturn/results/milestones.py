@@ -7,6 +7,7 @@ for "past the horizon", and is never clipped.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -233,9 +234,8 @@ def _read_off_active(active: Floats, today: int, capacity: float | None) -> Answ
 
 def in_order(answers: Answers) -> Answers:
     """The answers in the order of the table's rows. Those that only one model has come last."""
-    shared = [name for name in _ORDER if name in answers]
-    own = [name for name in answers if name not in _ORDER]
-    return {name: answers[name] for name in [*shared, *own]}
+    shared = {name: answers[name] for name in _ORDER if name in answers}
+    return shared | answers
 
 
 def as_value(name: str, number: float, calendar: Calendar) -> object:
@@ -249,15 +249,24 @@ def as_value(name: str, number: float, calendar: Calendar) -> object:
 
 def tabulate(answers: Answers, calendar: Calendar, withheld: dict[str, str]) -> pd.DataFrame:
     """The table that `Forecast.milestones` describes. `withheld` gives the reason for each answer that is."""
-    return table_of(summarise(answers, calendar, withheld))
+    (rows,) = summarise_each([(answers, calendar, withheld)])
+    return table_of(rows)
 
 
-def summarise(answers: Answers, calendar: Calendar, withheld: dict[str, str]) -> dict[str, Row]:
-    """The rows of that table."""
-    ordered = in_order(answers)
-    summaries = _core.summarise_answers([np.asarray(draws, dtype=float) for draws in ordered.values()])
+def summarise_each(results: Sequence[tuple[Answers, Calendar, dict[str, str]]]) -> list[dict[str, Row]]:
+    """The rows of that table for several results, with one call of the Rust core."""
+    all_ordered = [in_order(answers) for answers, _, _ in results]
+    all_draws = [np.asarray(draws, dtype=float) for ordered in all_ordered for draws in ordered.values()]
+    summaries = iter(_core.summarise_answers(all_draws))
+    return [
+        _rows({name: next(summaries) for name in ordered}, calendar, withheld)
+        for ordered, (_, calendar, withheld) in zip(all_ordered, results, strict=True)
+    ]
+
+
+def _rows(summaries: dict[str, list[float]], calendar: Calendar, withheld: dict[str, str]) -> dict[str, Row]:
     rows = {}
-    for name, summary in zip(ordered, summaries, strict=True):
+    for name, summary in summaries.items():
         mean, *quantiles, beyond_horizon, low_error, high_error = summary
         if name in _CHANCES:
             rows[name] = Row(note=withheld[name]) if name in withheld else Row(probability=mean)

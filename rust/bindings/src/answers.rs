@@ -2,64 +2,125 @@
 
 use std::collections::BTreeMap;
 
-use epiturn_core::error::{Result, require};
-use epiturn_core::forecast::answers::{Wave, in_order_of, usual_week};
-use epiturn_core::forecast::block::{gather, weighted_sum};
-use epiturn_core::forecast::wave::{Active, Cases};
-use epiturn_core::series::counts::Counts;
+use epiturn_core::error::Result;
+use epiturn_core::forecast::answers::{Load, Wave};
+use epiturn_core::forecast::block::gather;
+use epiturn_core::forecast::digest::{self, Digest};
+use epiturn_core::forecast::wave::Cases;
+use epiturn_core::reproduction::present::Present;
 use epiturn_core::summary::summarise;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::convert::{Column, Output, Table, Vector, checked, matrix, output, values};
-use crate::forecast::Sampler;
+use crate::forecast::{MOST_VALUES_UNWATCHED, Sampler};
 use crate::series::Reports;
-use crate::supervise::briefly;
+use crate::supervise::{briefly, watched_if};
 
-/// The attributes of `forecasting.specification.WavePast`, which documents them.
+/// This and the next three have the attributes of their namesakes in `forecasting.specification`.
 #[derive(FromPyObject)]
-pub struct WavePast<'py> {
+pub struct Wanted<'py> {
+    samplers: BTreeMap<String, Bound<'py, Sampler>>,
+    measure: String,
+    past: WavePast<'py>,
+    load: Option<Staying<'py>>,
+    capacity: Option<f64>,
+    growth: Option<Growth<'py>>,
+    totals: Vec<Total<'py>>,
+}
+
+#[derive(FromPyObject)]
+struct WavePast<'py> {
     level: Vector<'py>,
     revisions: Table<'py>,
     reports: Reports<'py>,
     first: usize,
-    has_yet_to_turn: Vector<'py>,
+    most_passed: f64,
     end_level: f64,
 }
 
-/// The share of a day's cases that is active 0, 1, ... days later, and all reports of cases so far.
-type Load<'py> = (Vector<'py>, Reports<'py>);
-
-fn copied(load: &Load) -> Result<(Vec<f64>, Counts)> {
-    Ok((values(&load.0)?, load.1.counts()?))
+#[derive(FromPyObject)]
+struct Growth<'py> {
+    measure: String,
+    log_median: f64,
+    log_sd: f64,
+    generation_uncertainty: f64,
+    generation_factors: (Vector<'py>, Vector<'py>),
+    normal_scores: Vector<'py>,
+    weights: Vector<'py>,
 }
 
-/// The answers by name, and whether the counts make a wave at all.
+#[derive(FromPyObject)]
+struct Total<'py> {
+    measure: String,
+    so_far: f64,
+    revisions: Vector<'py>,
+    rows_end: usize,
+}
+
+/// The share of a day's cases that is active 0, 1, ... days later, and all reports of cases so far.
+type Staying<'py> = (Vector<'py>, Reports<'py>);
+
+fn load_of(staying: &Staying) -> Result<Load> {
+    Ok(Load { weights: values(&staying.0)?, cases: staying.1.counts()? })
+}
+
+impl Wanted<'_> {
+    fn copied(self) -> Result<digest::Wanted> {
+        let wave = Wave {
+            level: values(&self.past.level)?,
+            revisions: matrix(&self.past.revisions)?,
+            reports: self.past.reports.counts()?,
+            first: self.past.first,
+            most_passed: self.past.most_passed,
+            end_level: self.past.end_level,
+            load: self.load.as_ref().map(load_of).transpose()?,
+            capacity: self.capacity,
+        };
+        Ok(digest::Wanted {
+            samplers: self.samplers.into_iter().map(|(measure, sampler)| (measure, sampler.get().0.clone())).collect(),
+            measure: self.measure,
+            wave,
+            growth: self.growth.map(Growth::copied).transpose()?,
+            totals: self.totals.into_iter().map(Total::copied).collect::<Result<_>>()?,
+        })
+    }
+}
+
+impl Growth<'_> {
+    fn copied(self) -> Result<digest::Growth> {
+        let Self { measure, log_median, log_sd, generation_uncertainty, .. } = self;
+        let factors =
+            values(&self.generation_factors.0)?.into_iter().zip(values(&self.generation_factors.1)?).collect();
+        let present = Present { log_median, log_sd, generation_uncertainty, factors };
+        let (normal_scores, weights) = (values(&self.normal_scores)?, values(&self.weights)?);
+        Ok(digest::Growth { measure, present, normal_scores, weights })
+    }
+}
+
+impl Total<'_> {
+    fn copied(self) -> Result<digest::Total> {
+        let Self { measure, so_far, rows_end, .. } = self;
+        Ok(digest::Total { measure, so_far, rows_end, revisions: values(&self.revisions)? })
+    }
+}
+
+/// The answers by name, whether the counts make a wave at all, and the totals.
+type Found<'py> = (BTreeMap<&'static str, Column<'py>>, bool, Vec<Column<'py>>);
+
+/// For any number of regions, so that the GIL changes hands but once.
 #[pyfunction]
-#[pyo3(signature = (sampler, past, load=None, capacity=None))]
-pub fn forecast_answers<'py>(
-    py: Python<'py>,
-    sampler: &Sampler,
-    past: WavePast,
-    load: Option<Load>,
-    capacity: Option<f64>,
-) -> PyResult<(BTreeMap<&'static str, Column<'py>>, bool)> {
-    let WavePast { first, end_level, .. } = past;
-    let (level, revisions) = checked(|| Ok((values(&past.level)?, matrix(&past.revisions)?)))?;
-    let (reports, has_yet_to_turn) = checked(|| Ok((past.reports.counts()?, values(&past.has_yet_to_turn)?)))?;
-    let load = checked(|| load.as_ref().map(copied).transpose())?;
-    let (answers, has_wave) = sampler.run(py, |control| {
-        require(reports.end().checked_sub(first) == Some(level.len()), "the wave must end with the reports")?;
-        let usual_week = || usual_week(&sampler.weeks, sampler.days_drawn(), control);
-        let active = load.map(|(weights, known)| Active::new(weights, &known.daily(), level.len(), &usual_week()?));
-        let (cases, active, horizon) = (Cases::new(level, revisions)?, active.transpose()?, sampler.horizon());
-        Wave { cases, active, capacity, reports, first, horizon, has_yet_to_turn, end_level }.read_off(
-            &sampler.weeks,
-            sampler.days_drawn(),
-            control,
-        )
+pub fn forecast_answers<'py>(py: Python<'py>, regions: Vec<Wanted>) -> PyResult<Vec<Found<'py>>> {
+    let regions: Vec<digest::Wanted> = checked(|| regions.into_iter().map(Wanted::copied).collect())?;
+    let size: usize = regions.iter().flat_map(|region| region.samplers.values()).map(|sampler| sampler.size()).sum();
+    let digests: Vec<Digest> = watched_if(py, size > MOST_VALUES_UNWATCHED, |control| {
+        regions.into_iter().map(|region| region.digest(control)).collect()
     })?;
-    Ok((answers.into_iter().map(|(name, draws)| (name, draws.into_pyarray(py))).collect(), has_wave))
+    let found = |digest: Digest| {
+        let answers = digest.answers.into_iter().map(|(name, draws)| (name, draws.into_pyarray(py))).collect();
+        (answers, digest.has_wave, digest.totals.into_iter().map(|draws| draws.into_pyarray(py)).collect())
+    };
+    Ok(digests.into_iter().map(found).collect())
 }
 
 /// From today on, by day and draw: the centred weekly means of `level` and the smooth days that follow it.
@@ -70,40 +131,23 @@ pub fn forecast_weekly_means<'py>(
     level: Vector,
     revisions: Table,
 ) -> PyResult<Output<'py>> {
-    let cases = checked(|| Cases::new(values(&level)?, matrix(&revisions)?))?;
-    let days = sampler.horizon() + 1;
-    sampler.table(py, days, |block| cases.block(block, &sampler.expected_block(block)).last_rows(days))
+    let (level, revisions) = checked(|| Ok((values(&level)?, matrix(&revisions)?)))?;
+    let cases = checked(|| Cases::new(&level, &revisions))?;
+    let days = sampler.0.horizon() + 1;
+    sampler.table(py, days, |block| cases.block(block, &sampler.0.expected(block)).last_rows(days))
 }
 
 /// From today on, by day and draw.
 #[pyfunction]
-pub fn forecast_active<'py>(py: Python<'py>, sampler: &Sampler, load: Load) -> PyResult<Output<'py>> {
-    let (weights, known) = checked(|| copied(&load))?;
-    let days = sampler.horizon() + 1;
+pub fn forecast_active<'py>(py: Python<'py>, sampler: &Sampler, load: Staying) -> PyResult<Output<'py>> {
+    let load = checked(|| load_of(&load))?;
+    let days = sampler.0.horizon() + 1;
     let table = sampler.run(py, |control| {
-        let usual_week = || usual_week(&sampler.weeks, sampler.days_drawn(), control);
-        let active = Active::new(weights, &known.daily(), 1, &usual_week()?)?;
-        let rows = |block| active.block(&sampler.expected_block(block)).last_rows(days);
-        gather(days, sampler.weeks.draws, |block| control.check().map(|()| rows(block)))
+        let active = load.active(&sampler.0, 1, control)?;
+        let rows = |block| active.block(&sampler.0.expected(block)).last_rows(days);
+        gather(days, sampler.0.weeks.draws, |block| control.check().map(|()| rows(block)))
     });
     output(py, table?)
-}
-
-/// Hands out the `rising` values in the order of a weighted sum of each draw's smooth logs.
-#[pyfunction]
-pub fn forecast_ranked<'py>(
-    py: Python<'py>,
-    sampler: &Sampler,
-    weights: Vector,
-    rising: Vector,
-) -> PyResult<Column<'py>> {
-    let (weights, rising) = checked(|| Ok((values(&weights)?, values(&rising)?)))?;
-    let ranked = sampler.run(py, |control| {
-        let weeks = &sampler.weeks;
-        let key = |block| vec![weighted_sum(0.0, &weights, weeks.smooth_logs(block))];
-        in_order_of(&gather(1, weeks.draws, |block| control.check().map(|()| key(block)))?.values, &rising)
-    })?;
-    Ok(ranked.into_pyarray(py))
 }
 
 /// What `summary::summarise` gives for each answer.

@@ -3,10 +3,10 @@
 use epiturn_core::control::Control;
 use epiturn_core::error::{Error, Result, require};
 use epiturn_core::forecast::block::{Row, each_draw, gather};
-use epiturn_core::forecast::days::{Days, Pattern};
+use epiturn_core::forecast::days::Pattern;
 use epiturn_core::forecast::scores::{Copula, Scores, normals};
 use epiturn_core::forecast::weeks::{Outlook, Scale, Weeks};
-use epiturn_core::forecast::{random::Key, reports::Publishing};
+use epiturn_core::forecast::{random::Key, reports::Publishing, sampler};
 use epiturn_core::series::WEEK;
 use pyo3::prelude::*;
 
@@ -14,7 +14,7 @@ use crate::convert::{Output, Table, Vector, matrix, output, values};
 use crate::supervise::{at_once, watched_if};
 
 /// Beyond this many values drawn, the work is long enough to be watched for Ctrl-C.
-const MOST_VALUES_UNWATCHED: usize = 2_000_000;
+pub const MOST_VALUES_UNWATCHED: usize = 5_000_000;
 
 /// Each use has its own random numbers, so that none depends on whether another is drawn.
 enum Use {
@@ -100,31 +100,11 @@ impl Specification<'_> {
 
 /// One measure of one region, ready to be drawn. Days count from the first one drawn.
 #[pyclass(frozen, module = "epiturn._core")]
-pub struct Sampler {
-    pub weeks: Weeks,
-    pattern: Option<Pattern>,
-    publishing: Publishing,
-}
+pub struct Sampler(pub sampler::Sampler);
 
 impl Sampler {
-    pub fn days_drawn(&self) -> usize {
-        self.publishing.forecast.end
-    }
-
-    pub fn horizon(&self) -> usize {
-        self.publishing.forecast.len()
-    }
-
-    pub fn expected_block(&self, block: usize) -> Vec<Row> {
-        self.weeks.smooth_days(block, 0..self.days_drawn())
-    }
-
     pub fn run<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&Control) -> Result<T> + Send) -> PyResult<T> {
-        watched_if(py, self.weeks.draws.saturating_mul(self.days_drawn()) > MOST_VALUES_UNWATCHED, work)
-    }
-
-    fn split(&self, block: usize) -> Days<'_> {
-        Days::new(&self.weeks, self.pattern.as_ref(), block)
+        watched_if(py, self.0.size() > MOST_VALUES_UNWATCHED, work)
     }
 
     pub fn table<'py>(
@@ -134,7 +114,7 @@ impl Sampler {
         make: impl Fn(usize) -> Vec<Row> + Sync,
     ) -> PyResult<Output<'py>> {
         let table =
-            self.run(py, |control| gather(rows, self.weeks.draws, |block| control.check().map(|()| make(block))));
+            self.run(py, |control| gather(rows, self.0.weeks.draws, |block| control.check().map(|()| make(block))));
         output(py, table?)
     }
 }
@@ -148,46 +128,47 @@ impl Sampler {
         at_once(|| {
             let mut scores = specification.scores()?;
             if let Some((cases, shift, coupling)) = &leader {
-                scores.follow(&cases.get().weeks.scores, *shift, &values(coupling)?)?;
+                scores.follow(&cases.get().0.weeks.scores, *shift, &values(coupling)?)?;
             }
             let publishing = specification.publishing()?;
             publishing.require_within(WEEK * scores.weeks())?;
-            Ok(Self { weeks: specification.weeks(scores)?, pattern: specification.pattern()?, publishing })
+            let (weeks, pattern) = (specification.weeks(scores)?, specification.pattern()?);
+            Ok(Self(sampler::Sampler { weeks, pattern, publishing }))
         })
     }
 
     fn weeks<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
-        self.table(py, self.weeks.count(), |block| self.weeks.block(block).to_vec())
+        self.table(py, self.0.weeks.count(), |block| self.0.weeks.block(block).to_vec())
     }
 
     /// The logs that the smooth curve runs through, by week from the last one reported.
     fn smooth_logs<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
-        self.table(py, self.weeks.count() + 1, |block| self.weeks.smooth_logs(block).to_vec())
+        self.table(py, self.0.weeks.count() + 1, |block| self.0.weeks.smooth_logs(block).to_vec())
     }
 
     /// The smooth curve, by day.
     fn expected<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
-        self.table(py, self.days_drawn(), |block| self.expected_block(block))
+        self.table(py, self.0.days_drawn(), |block| self.0.expected(block))
     }
 
     /// Each day's value, before any is held back.
     fn days<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
-        self.table(py, self.days_drawn(), |block| {
-            let mut days = self.split(block);
-            (0..self.days_drawn()).map(|day| each_draw(|lane| days.on(lane, day))).collect()
+        self.table(py, self.0.days_drawn(), |block| {
+            let mut days = self.0.days(block);
+            (0..self.0.days_drawn()).map(|day| each_draw(|lane| days.on(lane, day))).collect()
         })
     }
 
     /// What is published in each whole run of `step` days forecast.
     fn published<'py>(&self, py: Python<'py>, step: usize) -> PyResult<Output<'py>> {
         at_once(|| require(step > 0, "a step needs a day"))?;
-        let runs = self.horizon() / step;
-        self.table(py, runs, |block| self.publishing.block(&mut self.split(block), block, step))
+        let runs = self.0.horizon() / step;
+        self.table(py, runs, |block| self.0.publishing.block(&mut self.0.days(block), block, step))
     }
 
     /// In one row: all that is published on the days forecast, and the days from `rows_end` that never will be.
     fn to_come<'py>(&self, py: Python<'py>, rows_end: usize) -> PyResult<Output<'py>> {
-        self.table(py, 1, |block| vec![self.publishing.to_come(&mut self.split(block), block, rows_end)])
+        self.table(py, 1, |block| vec![self.0.to_come(block, rows_end)])
     }
 }
 

@@ -13,13 +13,14 @@ mod nowcast;
 mod problem;
 mod reproduction;
 mod series;
+mod special;
 mod supervise;
 
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
     use crate::{
-        answers::{forecast_active, forecast_answers, forecast_ranked, forecast_weekly_means, summarise_answers},
+        answers::{forecast_active, forecast_answers, forecast_weekly_means, summarise_answers},
         convolution::{convolution_curve, convolution_problem},
         curve::Curve,
         delay::{delay_curve, delay_problem, delay_solve_tabulated, delay_stage_times},
@@ -29,7 +30,8 @@ mod _core {
         noise::{Noise, correlated_noise, count_noise, residual_noise, series_noise},
         nowcast::{Ladder, nowcast_draws, nowcast_given_delay, nowcast_ladder, nowcast_scales},
         problem::{Problem, score_candidates, simd_paths},
-        reproduction::smooth_log_rt,
+        reproduction::rt_curves,
         series::{daily_curve, repair_counts, reporting_habits, tail_looks_incomplete, usual_spans, wave_starts},
+        special::{gamma_cdf, normal_cdf},
     };
 }

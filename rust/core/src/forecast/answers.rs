@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::block::{BLOCK, Row, block_of, each, gather, larger};
+use super::block::{BLOCK, Row, gather};
 use super::peaks::Past;
-use super::wave::{Active, Cases};
-use super::weeks::Weeks;
+use super::sampler::Sampler;
+use super::wave::{Active, Cases, Curves};
 use crate::control::Control;
+use crate::elementary::larger;
 use crate::error::{Result, require};
+use crate::schedule::Matrix;
 use crate::series::counts::Counts;
 use crate::series::{WEEK, curve::WEEKLY_SPAN, median};
 use crate::summary::ordinal;
@@ -18,97 +20,168 @@ pub type Answers = BTreeMap<&'static str, Vec<f64>>;
 /// The usual week only steadies the smoothing of the last days known, for which so many draws are enough.
 const DRAWS_FOR_USUAL_WEEK: usize = 128;
 
-/// The median of the smooth curve on each of the first seven of so many days drawn.
-pub fn usual_week(weeks: &Weeks, days_drawn: usize, control: &Control) -> Result<Vec<f64>> {
-    let days = days_drawn.min(WEEK);
-    let draws = weeks.draws.min(DRAWS_FOR_USUAL_WEEK);
-    let curves = gather(days, draws, |block| control.check().map(|()| weeks.smooth_days(block, 0..days)))?;
-    Ok((0..days).map(|day| median(curves.row(day).iter().copied())).collect())
+/// How cases turn into active ones.
+pub struct Load {
+    /// The share of a day's cases that is active 0, 1, ... days later.
+    pub weights: Vec<f64>,
+    /// All reports so far.
+    pub cases: Counts,
+}
+
+impl Load {
+    /// For a wave that has lasted so many days.
+    pub fn active(&self, sampler: &Sampler, wave_days: usize, control: &Control) -> Result<Active> {
+        let days = sampler.days_drawn().min(WEEK);
+        let draws = sampler.weeks.draws.min(DRAWS_FOR_USUAL_WEEK);
+        let curves = gather(days, draws, |block| control.check().map(|()| sampler.weeks.smooth_days(block, 0..days)))?;
+        let usual_week: Vec<f64> = (0..days).map(|day| median(curves.row(day).iter().copied())).collect();
+        Active::new(self.weights.clone(), &self.cases.daily(), wave_days, &usual_week)
+    }
 }
 
 pub struct Wave {
-    pub cases: Cases,
-    /// Only counts of cases make active ones.
-    pub active: Option<Active>,
-    pub capacity: Option<f64>,
+    /// Each of its days up to the last usable report.
+    pub level: Vec<f64>,
+    /// By day and draw, what the nowcast adds to the last of those.
+    pub revisions: Matrix,
     /// The usable reports, and the position among their days of the wave's first.
     pub reports: Counts,
     pub first: usize,
-    /// The days forecast, which are the last of those drawn.
-    pub horizon: usize,
-    /// For each draw or for all, 1 where by its Rt the wave has yet to turn, and otherwise 0.
-    pub has_yet_to_turn: Vec<f64>,
+    /// At most this share of the paths is past its peak, unless more are shrinking by their Rt.
+    pub most_passed: f64,
     /// The wave is over once fewer cases than this are expected each day.
     pub end_level: f64,
+    /// Only counts of cases make active ones.
+    pub load: Option<Load>,
+    pub capacity: Option<f64>,
+}
+
+/// For each draw, the highest point of a curve.
+#[derive(Default)]
+struct Peaks {
+    /// Infinite for a curve that is still rising at the horizon.
+    days: Vec<f64>,
+    heights: Vec<f64>,
+}
+
+/// What the curves show in each draw, and more for those that fill up the last block.
+#[derive(Default)]
+struct Readings {
+    peaks: Peaks,
+    highest_ahead: Vec<f64>,
+    end_days: Vec<f64>,
+    active_peaks: Peaks,
+    /// Had the cases peaked tomorrow. These are read only if some may have to.
+    later_active_peaks: Peaks,
+    active_highest_ahead: Vec<f64>,
+    days_over_capacity: Vec<f64>,
+}
+
+impl Peaks {
+    fn add(&mut self, curves: &Curves, past: &Past, first: &Row) -> Row {
+        let peak = curves.peak(past, first);
+        let days = curves.censored(&peak.day);
+        self.days.extend(days);
+        self.heights.extend(peak.height);
+        days
+    }
+
+    /// The days and the heights of so many draws, of which as many are infinite.
+    fn censored(mut self, draws: usize) -> [Vec<f64>; 2] {
+        self.days.truncate(draws);
+        self.heights.truncate(draws);
+        censor_highest(&mut self.heights, self.days.iter().filter(|day| day.is_infinite()).count());
+        [self.days, self.heights]
+    }
 }
 
 impl Wave {
     /// The answers; and whether the cases are likely to be above the level at which a wave ends, on any day.
-    pub fn read_off(&self, weeks: &Weeks, days_drawn: usize, control: &Control) -> Result<(Answers, bool)> {
+    pub fn read_off(&self, sampler: &Sampler, rt_now: &[f64], control: &Control) -> Result<(Answers, bool)> {
         self.reports.require_any()?;
-        require(!self.has_yet_to_turn.is_empty(), "each draw must have turned or not")?;
-        let draws = weeks.draws;
-        let today = (self.cases.days_known() + days_drawn - self.horizon - 1) as f64;
-        let past_cases = Past::of(self.cases.shared());
-        let past_active = Past::of(self.active.as_ref().map_or(&[], Active::shared));
-        let mut columns: Vec<(&'static str, Vec<f64>)> = Vec::new();
-        let mut highest = Vec::with_capacity(draws);
-        for block in 0..draws.div_ceil(BLOCK) {
-            control.check()?;
-            let lanes = BLOCK.min(draws - block * BLOCK);
-            // Every block gives the same answers in the same order.
-            let mut given = 0;
-            let mut give = |name: &'static str, row: Row| {
-                if block == 0 {
-                    columns.push((name, Vec::with_capacity(draws)));
-                }
-                columns[given].1.extend_from_slice(&row[..lanes]);
-                given += 1;
-            };
-            // Weekly means cannot place a turn to the day. So a path that has yet to turn, but that gets no higher
-            // than it has been, peaks tomorrow.
-            let earliest = block_of(&self.has_yet_to_turn, block).map(|flag| flag * (today + 1.0));
+        let wave_days = self.reports.end().checked_sub(self.first);
+        require(wave_days == Some(self.level.len()), "the wave must end with the reports")?;
+        let draws = sampler.weeks.draws;
+        let tomorrow = (self.level.len() + sampler.days_drawn() - sampler.horizon()) as f64;
+        let mut found = self.readings(sampler, tomorrow, control)?;
+        let has_wave = median(found.peaks.heights[..draws].iter().copied()) >= self.end_level;
 
-            let smooth_days = weeks.smooth_days(block, 0..days_drawn);
-            let cases = self.cases.block(block, &smooth_days);
-            let peak = cases.peak(&past_cases, &[0.0; BLOCK]);
-            highest.extend(&peak.height[..lanes]);
-            let peak_day = cases.censored(&peak.day);
-            let peak_day = each!(|lane| larger(peak_day[lane], earliest[lane]));
-            give("peak_passed", peak_day.map(|day| f64::from(day <= today)));
-            give("peak_date", peak_day);
-            give("peak_height", peak.height);
-            give("highest_ahead", cases.highest_of_last(self.horizon));
-            give("end_date", cases.stays_below_from(self.end_level));
-
-            let Some(active) = &self.active else { continue };
-            let active = active.block(&smooth_days);
-            // A high before the peak of cases is left from an earlier wave or hump, so it is not this one's peak.
-            let peak = active.peak(&past_active, &peak_day);
-            give("active_peak_date", active.censored(&peak.day));
-            give("active_peak_height", peak.height);
-            give("active_highest_ahead", active.highest_of_last(self.horizon));
-            if let Some(capacity) = self.capacity {
-                let day_exceeded = active.first_above(capacity, self.horizon + 1);
-                give("capacity_date", day_exceeded);
-                give("capacity_exceeded", day_exceeded.map(|day| f64::from(day.is_finite())));
+        // Weekly means cannot place a turn to the day. So a path that has yet to turn, but that gets no higher than
+        // it has been, peaks tomorrow.
+        for draw in self.turning_too_soon(&found.peaks.days[..draws], tomorrow, rt_now) {
+            found.peaks.days[draw] = tomorrow;
+            if self.load.is_some() {
+                found.active_peaks.days[draw] = found.later_active_peaks.days[draw];
+                found.active_peaks.heights[draw] = found.later_active_peaks.heights[draw];
             }
         }
-        let mut answers = Answers::from_iter(columns);
-        for (date, height) in [("peak_date", "peak_height"), ("active_peak_date", "active_peak_height")] {
-            let still_rising = answers.get(date).map_or(0, |days| days.iter().filter(|day| day.is_infinite()).count());
-            answers.entry(height).and_modify(|heights| censor_highest(heights, still_rising));
+
+        let mut answers = Answers::new();
+        let [mut peak_days, peak_heights] = found.peaks.censored(draws);
+        answers.insert("peak_passed", peak_days.iter().map(|&day| f64::from(day < tomorrow)).collect());
+        self.spread_within_reports(&mut peak_days, false);
+        let after_peak = |days: &[f64]| days.iter().zip(&peak_days).map(|(&day, &peak)| larger(day, peak)).collect();
+        // A path that stays low has still not ended before its peak.
+        answers.insert("end_date", after_peak(&found.end_days));
+        if self.load.is_some() {
+            let [mut active_days, active_heights] = found.active_peaks.censored(draws);
+            // Active cases turn at the edge of a report, and may really have done so on either side of it.
+            self.spread_within_reports(&mut active_days, true);
+            answers.insert("active_peak_date", after_peak(&active_days));
+            answers.insert("active_peak_height", active_heights);
+            answers.insert("active_highest_ahead", found.active_highest_ahead);
         }
-        // Active cases turn at the edge of a report, and may really have done so on either side of it.
-        for (name, is_centred) in [("peak_date", false), ("active_peak_date", true)] {
-            answers.entry(name).and_modify(|days| self.spread_within_reports(days, is_centred));
+        if !found.days_over_capacity.is_empty() {
+            let is_exceeded = found.days_over_capacity.iter().map(|day| f64::from(day.is_finite()));
+            answers.insert("capacity_exceeded", is_exceeded.collect());
+            answers.insert("capacity_date", found.days_over_capacity);
         }
-        if let Some(active_days) = answers.remove("active_peak_date") {
-            // Spreading must not undo the order of the two peaks.
-            let in_order = active_days.iter().zip(&answers["peak_date"]).map(|(&active, &new)| larger(active, new));
-            answers.insert("active_peak_date", in_order.collect());
+        answers.insert("peak_date", peak_days);
+        answers.insert("peak_height", peak_heights);
+        answers.insert("highest_ahead", found.highest_ahead);
+        answers.values_mut().for_each(|values| values.truncate(draws));
+        Ok((answers, has_wave))
+    }
+
+    fn readings(&self, sampler: &Sampler, tomorrow: f64, control: &Control) -> Result<Readings> {
+        let cases = Cases::new(&self.level, &self.revisions)?;
+        let active = self.load.as_ref().map(|load| load.active(sampler, self.level.len(), control)).transpose()?;
+        let past_cases = Past::of(cases.shared());
+        let past_active = Past::of(active.as_ref().map_or(&[], Active::shared));
+        let mut found = Readings::default();
+        for block in 0..sampler.weeks.draws.div_ceil(BLOCK) {
+            control.check()?;
+            let expected = sampler.expected(block);
+            let cases = cases.block(block, &expected);
+            let peak_days = found.peaks.add(&cases, &past_cases, &[0.0; BLOCK]);
+            found.highest_ahead.extend(cases.highest_of_last(sampler.horizon()));
+            found.end_days.extend(cases.stays_below_from(self.end_level));
+
+            let Some(active) = &active else { continue };
+            let active = active.block(&expected);
+            // A high before the peak of cases is left from an earlier wave or hump, so it is not this one's peak.
+            found.active_peaks.add(&active, &past_active, &peak_days);
+            if self.most_passed < 1.0 {
+                found.later_active_peaks.add(&active, &past_active, &[tomorrow; BLOCK]);
+            }
+            found.active_highest_ahead.extend(active.highest_of_last(sampler.horizon()));
+            if let Some(capacity) = self.capacity {
+                found.days_over_capacity.extend(active.first_above(capacity, sampler.horizon() + 1));
+            }
         }
-        Ok((answers, median(highest) >= self.end_level))
+        Ok(found)
+    }
+
+    /// The draws that are past their peak beyond the share that is allowed. They are those of the highest Rt.
+    fn turning_too_soon(&self, peak_days: &[f64], tomorrow: f64, rt_now: &[f64]) -> Vec<usize> {
+        let shrinking = rt_now.iter().filter(|&&rt| rt <= 1.0).count();
+        let allowed = shrinking.max((self.most_passed.min(1.0) * rt_now.len() as f64) as usize);
+        let mut passed: Vec<usize> = (0..peak_days.len()).filter(|&draw| peak_days[draw] < tomorrow).collect();
+        if passed.len() <= allowed {
+            return Vec::new();
+        }
+        passed.select_nth_unstable_by_key(allowed, |&draw| (ordinal(rt_now[draw]), draw));
+        passed.split_off(allowed)
     }
 
     /// Spreads the days that lie within a report of a week or more evenly over as many days.
@@ -147,18 +220,4 @@ fn censor_highest(heights: &mut [f64], count: usize) {
         draws.select_nth_unstable(kept);
         draws[kept..].iter().for_each(|&(_, draw)| heights[draw] = f64::INFINITY);
     }
-}
-
-/// `rising` holds a value for each draw. The draw with the lowest of `keys` gets its first, and so on.
-pub fn in_order_of(keys: &[f64], rising: &[f64]) -> Result<Vec<f64>> {
-    // A key's last bits hardly bear on its order, so they make room for the number of its draw.
-    const DRAW_BITS: i64 = (1 << 20) - 1;
-    require(keys.len() == rising.len(), "each draw needs a value")?;
-    require(keys.len() <= DRAW_BITS as usize, "there are too many draws")?;
-    let entry = |(draw, &key): (usize, &f64)| ordinal(key) & !DRAW_BITS | draw as i64;
-    let mut order: Vec<i64> = keys.iter().enumerate().map(entry).collect();
-    order.sort_unstable();
-    let mut values = vec![0.0; keys.len()];
-    order.iter().zip(rising).for_each(|(&entry, &value)| values[(entry & DRAW_BITS) as usize] = value);
-    Ok(values)
 }

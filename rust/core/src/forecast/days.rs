@@ -15,6 +15,7 @@ const LEAST_WEIGHT: f64 = 1e-9;
 /// Up to this many cases, choosing a day for each is quicker than six binomials.
 const MOST_CASES_PLACED: f64 = 150.0;
 
+#[derive(Clone)]
 pub struct Pattern {
     /// For the days of a week drawn, in their order.
     factors: [f64; WEEK],

@@ -5,9 +5,11 @@
 pub mod answers;
 pub mod block;
 pub mod days;
+pub mod digest;
 mod peaks;
 pub mod random;
 pub mod reports;
+pub mod sampler;
 pub mod scores;
 pub mod wave;
 pub mod weeks;

@@ -1,7 +1,8 @@
 //! The highest points of a block's curves, and the day on which they end. Infinity stands for "past the horizon".
 
-use super::block::{BLOCK, Row, each, each_draw, larger};
+use super::block::{BLOCK, Row, each, each_draw};
 use super::wave::Curves;
+use crate::elementary::larger;
 use crate::widest::widest;
 
 /// What the days that all draws share contribute, worked out once for all blocks.

@@ -10,6 +10,7 @@ use crate::series::WEEK;
 use crate::series::habits::LAPSE_DAYS;
 
 /// How reports will come. Days count from the first one drawn.
+#[derive(Clone)]
 pub struct Publishing {
     /// The days between reports that keep a schedule.
     pub period: Option<f64>,

@@ -73,9 +73,9 @@ impl Scores {
         let shared = normals(self.shared, block, self.weeks());
         let leading = self.leader.as_ref().map(|leader| (leader, leader.scores.block(block)));
         let mut scores = Vec::with_capacity(self.weeks());
-        widest!(for week in 0..self.weeks() {
-            let own_part = weighted_sum(0.0, &self.own_weights[week], &own);
-            let shared_part = weighted_sum(0.0, &self.shared_weights[week], &shared);
+        widest!(|math| for week in 0..self.weeks() {
+            let own_part = weighted_sum(math, 0.0, &self.own_weights[week], &own);
+            let shared_part = weighted_sum(math, 0.0, &self.shared_weights[week], &shared);
             let mut row = each!(|lane| own_part[lane] + shared_part[lane]);
             if let Some((leader, leading)) = &leading {
                 let coupling = leader.coupling[week];

@@ -1,6 +1,7 @@
 //! The curves that answers are read off: the current wave's past, joined to each path.
 
-use super::block::{BLOCK, Row, block_of, each, larger, to_moving_sums, weighted_sum};
+use super::block::{BLOCK, Row, block_of, each, to_moving_sums, weighted_sum};
+use crate::elementary::larger;
 use crate::error::{Result, require};
 use crate::schedule::Matrix;
 use crate::series::{WEEK, centred_mean, last};
@@ -24,16 +25,16 @@ impl Curves<'_> {
 }
 
 /// New cases as centred weekly means. The last three days drawn are left as they are.
-pub struct Cases {
+pub struct Cases<'a> {
     level: Vec<f64>,
     /// By day and draw, what the nowcast adds to the last days of the level.
-    revisions: Matrix,
+    revisions: &'a Matrix,
     /// The means of the weeks that no revision reaches.
     shared: Vec<f64>,
 }
 
-impl Cases {
-    pub fn new(level: Vec<f64>, revisions: Matrix) -> Result<Self> {
+impl<'a> Cases<'a> {
+    pub fn new(level: &[f64], revisions: &'a Matrix) -> Result<Self> {
         require(!level.is_empty() && revisions.columns > 0, "a wave needs a day, and its revisions a draw")?;
         let level: Vec<f64> = level.iter().map(|value| value.max(0.0)).collect();
         let settled = &level[..level.len().saturating_sub(revisions.rows)];
@@ -43,10 +44,6 @@ impl Cases {
             shared.truncate(settled.len() - HALF_WEEK);
         }
         Ok(Self { level, revisions, shared })
-    }
-
-    pub fn days_known(&self) -> usize {
-        self.level.len()
     }
 
     pub fn shared(&self) -> &[f64] {
@@ -116,9 +113,9 @@ impl Active {
             return Curves { shared: &self.shared, own };
         }
         let mut own = Vec::with_capacity(expected.len());
-        widest!(for day in 0..expected.len() {
+        widest!(|math| for day in 0..expected.len() {
             let carried = self.carried.get(day).copied().unwrap_or(0.0);
-            own.push(weighted_sum(carried, &self.weights, expected[..=day].iter().rev()));
+            own.push(weighted_sum(math, carried, &self.weights, expected[..=day].iter().rev()));
         });
         Curves { shared: &self.shared, own }
     }

@@ -2,12 +2,13 @@
 
 use std::sync::OnceLock;
 
-use super::block::{BLOCK, Row, block_of, each, exp, larger, ln, smaller, weighted_sum};
+use super::block::{BLOCK, Row, block_of, each, weighted_sum};
 use super::scores::Scores;
+use crate::elementary::{exp, larger, ln, smaller};
 use crate::error::{Result, require};
 use crate::schedule::Matrix;
 use crate::series::WEEK;
-use crate::widest::widest;
+use crate::widest::{Arithmetic, widest};
 
 /// Ten times what a forecast may ask for.
 const MOST_DRAWS: usize = 1_000_000;
@@ -19,6 +20,7 @@ const LARGEST_CHANGE: f64 = 9.0;
 const NOISY_COUNT: f64 = 20.0;
 
 /// The learned distribution of ln(1 + value / offset) in each week.
+#[derive(Clone)]
 pub struct Outlook {
     /// That log in the last week reported.
     pub now: f64,
@@ -39,6 +41,7 @@ pub struct Scale {
     pub limit: f64,
 }
 
+#[derive(Clone)]
 pub struct Weeks {
     pub scores: Scores,
     pub scale: Scale,
@@ -99,9 +102,9 @@ impl Weeks {
         let shift = block_of(&self.shift, block);
         let mut room = [self.scale.limit; BLOCK];
         let mut weeks = self.scores.block(block);
-        widest!(for (week, row) in weeks.iter_mut().enumerate() {
-            let changes = self.outlook.changes(week, row);
-            *row = each!(|lane| offset * larger(exp(now + changes[lane] + shift[lane]) - 1.0, 0.0));
+        widest!(|math| for (week, row) in weeks.iter_mut().enumerate() {
+            let changes = self.outlook.changes(math, week, row);
+            *row = each!(|lane| offset * larger(exp(math, now + changes[lane] + shift[lane]) - 1.0, 0.0));
             *row = each!(|lane| smaller(row[lane], room[lane]));
             if self.scale.counted {
                 *row = each!(|lane| row[lane].round_ties_even());
@@ -116,16 +119,22 @@ impl Weeks {
         let known = [block_of(self.known.row(0), block), block_of(self.known.row(1), block)];
         let all = [&known, self.block(block)].concat();
         let mut logs = all[1..].to_vec();
-        widest!(for (week, row) in logs.iter_mut().enumerate() {
+        widest!(|math| for (week, row) in logs.iter_mut().enumerate() {
             if self.scale.counted {
                 // Small counts are drawn towards the mean of their neighbours. Large ones stay.
                 let (before, after) = (&all[week], &all[(week + 2).min(all.len() - 1)]);
                 let nearby = each!(|lane| (before[lane] + row[lane] + after[lane]) * (1.0 / 3.0));
                 *row = each!(|lane| row[lane] + noise_share(nearby[lane]) * (nearby[lane] - row[lane]));
             }
-            *row = each!(|lane| ln(1.0 + row[lane] / offset));
+            *row = each!(|lane| ln(math, 1.0 + row[lane] / offset));
         });
         logs
+    }
+
+    /// The sum of those logs, each times its weight.
+    pub fn weighted_logs(&self, block: usize, weights: &[f64]) -> Row {
+        let logs = self.smooth_logs(block);
+        widest!(|math| weighted_sum(math, 0.0, weights, logs))
     }
 
     /// The smooth curve on some of the days drawn.
@@ -133,9 +142,9 @@ impl Weeks {
         let logs = self.smooth_logs(block);
         let unit = if self.scale.held { self.outlook.offset } else { self.outlook.offset / WEEK as f64 };
         let mut curve = Vec::with_capacity(days.len());
-        widest!(for day in days {
-            let log = weighted_sum(0.0, self.smoothing.row(day), logs);
-            curve.push(each!(|lane| smaller(unit * larger(exp(log[lane]) - 1.0, 0.0), self.scale.limit)));
+        widest!(|math| for day in days {
+            let log = weighted_sum(math, 0.0, self.smoothing.row(day), logs);
+            curve.push(each!(|lane| smaller(unit * larger(exp(math, log[lane]) - 1.0, 0.0), self.scale.limit)));
         });
         curve
     }
@@ -144,7 +153,7 @@ impl Weeks {
 impl Outlook {
     /// The change in the log at each score: straight between the learned levels, and on beyond the outer ones.
     #[inline(always)]
-    fn changes(&self, week: usize, scores: &Row) -> Row {
+    fn changes(&self, math: Arithmetic, week: usize, scores: &Row) -> Row {
         let quantiles = self.quantiles.row(week.min(self.quantiles.rows - 1));
         let levels = &self.levels;
         let slope = |piece: usize| (quantiles[piece + 1] - quantiles[piece]) / (levels[piece + 1] - levels[piece]);
@@ -152,7 +161,7 @@ impl Outlook {
         let mut changes = each!(|lane| first_quantile + first_slope * (scores[lane] - first_level));
         for piece in 1..levels.len() - 1 {
             let (bend, level) = (slope(piece) - slope(piece - 1), levels[piece]);
-            changes = each!(|lane| changes[lane] + bend * larger(scores[lane] - level, 0.0));
+            changes = each!(|lane| math.mul_add(bend, larger(scores[lane] - level, 0.0), changes[lane]));
         }
         each!(|lane| smaller(changes[lane], LARGEST_CHANGE))
     }

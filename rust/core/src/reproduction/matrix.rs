@@ -1,286 +1,293 @@
-//! Small dense matrices. Rows are padded with zeros to whole vectors, and every sum has a fixed order, so that no
-//! result depends on threads or on the instruction set, as a BLAS's may.
+//! Small dense matrices. Every sum has a fixed order, so that no result depends on threads, as a BLAS's may.
+//!
+//! A matrix is held as panels of eight columns, each of which lies in one piece, and is padded with zeros.
 
 use std::ops::{Index, IndexMut, Range};
 
-use crate::widest::widest;
+use crate::widest::{Arithmetic, widest};
 
-const WIDTH: usize = 8;
-/// A product works on this many rows at once, which fills the registers.
-const TILE: usize = 4;
-/// A sum of rows works on this many vectors at once, so that no addition waits for the last.
-const GROUP: usize = 3;
-type Chunk = [f64; WIDTH];
+pub const WIDTH: usize = 8;
+/// Work is done on this many rows of a panel at once, which fills the registers.
+pub const TILE: usize = 4;
+
+/// One row of a panel, on a cache line of its own.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Line(pub [f64; WIDTH]);
+pub type Tile = [Line; TILE];
+pub const ZERO_LINE: Line = Line([0.0; WIDTH]);
+
+/// The line whose entries are an expression of their lane.
+macro_rules! each_of_line {
+    (|$lane:ident| $value:expr) => {{
+        let mut line = $crate::reproduction::matrix::ZERO_LINE;
+        for $lane in 0..$crate::reproduction::matrix::WIDTH {
+            line.0[$lane] = $value;
+        }
+        line
+    }};
+}
+pub(super) use each_of_line;
+
+macro_rules! each_of_tile {
+    (|$row:ident, $lane:ident| $value:expr) => {{
+        let mut tile = [ZERO_LINE; TILE];
+        for $row in 0..TILE {
+            tile[$row] = each_of_line!(|$lane| $value);
+        }
+        tile
+    }};
+}
 
 #[derive(Clone)]
 pub struct Dense {
-    chunks: Vec<Chunk>,
+    lines: Vec<Line>,
     pub rows: usize,
     pub columns: usize,
-    /// The chunks in a row.
-    stride: usize,
+    /// The rows with their padding.
+    height: usize,
+    /// For each panel, rows outside which it is all zeros. Most matrices here are about triangular.
+    pub in_use: Vec<Range<usize>>,
 }
 
-/// A row of a sparse matrix: weights from one column on.
-#[derive(PartialEq)]
-pub struct Band {
-    pub first: usize,
-    pub weights: Vec<f64>,
-}
-
-impl Band {
-    pub fn dot(&self, values: &[f64]) -> f64 {
-        crate::schedule::dot(&self.weights, &values[self.first..])
-    }
-}
-
-impl Index<usize> for Dense {
-    type Output = [f64];
+impl Index<(usize, usize)> for Dense {
+    type Output = f64;
 
     #[inline(always)]
-    fn index(&self, row: usize) -> &[f64] {
-        &self.chunks.as_flattened()[row * self.stride * WIDTH..][..self.columns]
+    fn index(&self, (row, column): (usize, usize)) -> &f64 {
+        &self.lines[column / WIDTH * self.height + row].0[column % WIDTH]
     }
 }
 
-impl IndexMut<usize> for Dense {
+impl IndexMut<(usize, usize)> for Dense {
     #[inline(always)]
-    fn index_mut(&mut self, row: usize) -> &mut [f64] {
-        &mut self.chunks.as_flattened_mut()[row * self.stride * WIDTH..][..self.columns]
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut f64 {
+        &mut self.lines[column / WIDTH * self.height + row].0[column % WIDTH]
     }
 }
 
-/// Of a product or a sum. Only half of a symmetric one need be worked out.
+/// What is worked out of a product. The upper half of a symmetric one takes in whole squares along the diagonal.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Shape {
-    Any,
-    Symmetric,
+pub enum Part {
+    Whole,
+    UpperHalf,
 }
 
 impl Dense {
     pub fn zeros(rows: usize, columns: usize) -> Self {
-        let stride = columns.div_ceil(WIDTH);
-        Self { chunks: vec![[0.0; WIDTH]; rows * stride], rows, columns, stride }
+        let (height, panels) = (rows.next_multiple_of(TILE), columns.div_ceil(WIDTH));
+        Self { lines: vec![ZERO_LINE; height * panels], rows, columns, height, in_use: vec![0..rows; panels] }
+    }
+
+    pub fn identity(size: usize) -> Self {
+        let mut identity = Self::zeros(size, size);
+        (0..size).for_each(|row| identity[(row, row)] = 1.0);
+        identity.in_use = (0..identity.panels()).map(|panel| panel * WIDTH..size).collect();
+        identity
     }
 
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         let mut matrix = Self::zeros(rows, columns);
-        for row in 0..rows {
-            matrix[row].iter_mut().enumerate().for_each(|(column, value)| *value = entry(row, column));
+        for column in 0..columns {
+            let lines = &mut matrix.panel_mut(column / WIDTH)[..rows];
+            lines.iter_mut().enumerate().for_each(|(row, line)| line.0[column % WIDTH] = entry(row, column));
         }
         matrix
     }
 
+    /// A column that is shorter than the matrix is followed by zeros.
+    pub fn from_columns<C: AsRef<[f64]>>(rows: usize, columns: impl ExactSizeIterator<Item = C>) -> Self {
+        let mut matrix = Self::zeros(rows, columns.len());
+        matrix.in_use.fill(0..0);
+        for (column, values) in columns.enumerate() {
+            let (panel, values) = (column / WIDTH, values.as_ref());
+            matrix.panel_mut(panel).iter_mut().zip(values).for_each(|(line, value)| line.0[column % WIDTH] = *value);
+            matrix.in_use[panel].end = matrix.in_use[panel].end.max(values.len());
+        }
+        matrix
+    }
+
+    #[inline(always)]
+    pub fn panels(&self) -> usize {
+        self.in_use.len()
+    }
+
+    #[inline(always)]
+    pub fn panel(&self, panel: usize) -> &[Line] {
+        &self.lines[panel * self.height..][..self.height]
+    }
+
+    #[inline(always)]
+    pub fn panel_mut(&mut self, panel: usize) -> &mut [Line] {
+        &mut self.lines[panel * self.height..][..self.height]
+    }
+
+    /// Of a panel, the rows from `top` on.
+    #[inline(always)]
+    pub fn tile_mut(&mut self, top: usize, panel: usize) -> &mut Tile {
+        &mut self.panel_mut(panel).as_chunks_mut().0[top / TILE]
+    }
+
+    /// How many rows of a panel the upper half has.
+    #[inline(always)]
+    fn upper_rows(&self, panel: usize) -> usize {
+        self.height.min((panel + 1) * WIDTH)
+    }
+
+    pub fn column(&self, column: usize) -> Vec<f64> {
+        self.panel(column / WIDTH)[..self.rows].iter().map(|line| line.0[column % WIDTH]).collect()
+    }
+
     pub fn transposed(&self) -> Self {
         let mut transposed = Self::zeros(self.columns, self.rows);
-        for row in 0..self.rows {
-            transposed.set_column(row, &self[row]);
+        transposed.in_use.fill(self.columns..self.columns);
+        for (panel, rows) in self.in_use.iter().enumerate().rev() {
+            let first_column = panel * WIDTH;
+            for row in rows.clone() {
+                let lines = &mut transposed.panel_mut(row / WIDTH)[first_column..];
+                lines.iter_mut().zip(self.panel(panel)[row].0).for_each(|(line, value)| line.0[row % WIDTH] = value);
+                transposed.in_use[row / WIDTH].start = first_column;
+            }
         }
         transposed
     }
 
-    /// From the top, as far as the values go.
-    fn set_column(&mut self, column: usize, values: &[f64]) {
-        for (row, value) in self.chunks.as_flattened_mut().chunks_exact_mut(self.stride * WIDTH).zip(values) {
-            row[column] = *value;
+    /// The symmetric matrix of which this is the upper half.
+    pub fn mirrored(mut self) -> Self {
+        for row in WIDTH..self.rows {
+            let (earlier, own) = self.lines.split_at_mut(row / WIDTH * self.height);
+            for (panel, above) in earlier.chunks_exact_mut(self.height).zip(own.as_chunks::<WIDTH>().0) {
+                panel[row].0 = above.map(|line| line.0[row % WIDTH]);
+            }
         }
+        self
     }
 
-    /// Copies what lies below the diagonal to above it.
-    fn mirror(&mut self) {
-        let width = self.stride * WIDTH;
-        for row in 1..self.rows {
-            let (above, own) = self.chunks.as_flattened_mut().split_at_mut(row * width);
-            above.chunks_exact_mut(width).zip(&*own).for_each(|(earlier, value)| earlier[row] = *value);
-        }
-    }
-
-    /// The sum of matrices of one size, each times its factor. Of a symmetric one, only the upper half is filled in.
-    pub fn sum(terms: &[(f64, &Dense)], shape: Shape) -> Self {
+    /// The upper half of the sum of symmetric matrices, each times its factor.
+    pub fn upper_sum(terms: &[(f64, &Dense)]) -> Self {
         let mut sum = Self::zeros(terms[0].1.rows, terms[0].1.columns);
-        let stride = sum.stride;
-        widest!(for row in 0..sum.rows {
-            let first = if shape == Shape::Any { 0 } else { row / WIDTH };
-            for chunk in row * stride + first..(row + 1) * stride {
-                let mut totals = [0.0; WIDTH];
-                for (factor, matrix) in terms {
-                    let values = &matrix.chunks[chunk];
-                    for lane in 0..WIDTH {
-                        totals[lane] += factor * values[lane];
-                    }
+        widest!(|math| for panel in 0..sum.panels() {
+            let rows = sum.upper_rows(panel);
+            let totals = sum.panel_mut(panel)[..rows].as_chunks_mut::<TILE>().0;
+            for &(factor, matrix) in terms {
+                for (total, tile) in totals.iter_mut().zip(matrix.panel(panel).as_chunks::<TILE>().0) {
+                    *total = each_of_tile!(|row, lane| math.mul_add(factor, tile[row].0[lane], total[row].0[lane]));
                 }
-                sum.chunks[chunk] = totals;
             }
         });
         sum
     }
 
-    pub fn scale_rows(mut self, factors: &[f64]) -> Self {
-        for (row, factor) in factors.iter().enumerate() {
-            self[row].iter_mut().for_each(|value| *value *= factor);
+    /// Of one size, and with all its rows in use.
+    pub fn add(&mut self, other: &Dense) {
+        for (line, other) in self.lines.iter_mut().zip(&other.lines) {
+            *line = each_of_line!(|lane| line.0[lane] + other.0[lane]);
         }
+    }
+
+    pub fn scale_rows(mut self, factors: &[f64]) -> Self {
+        widest!(for panel in 0..self.panels() {
+            for (line, &factor) in self.panel_mut(panel).iter_mut().zip(factors) {
+                *line = each_of_line!(|lane| factor * line.0[lane]);
+            }
+        });
         self
     }
 
-    /// The sum of the products of all entries.
-    pub fn dot(&self, other: &Dense) -> f64 {
-        widest!(dot(self.chunks.as_flattened(), other.chunks.as_flattened()))
+    /// The trace of the product of two symmetric matrices, of which only the upper halves are read.
+    pub fn trace_with(&self, other: &Dense) -> f64 {
+        widest!(|math| {
+            let mut trace = 0.0;
+            for panel in 0..self.panels() {
+                // What lies above the square on the diagonal also lies beside it.
+                for (rows, times) in [(0..panel * WIDTH, 2.0), (panel * WIDTH..self.upper_rows(panel), 1.0)] {
+                    let sums = column_products(math, &self.panel(panel)[rows.clone()], &other.panel(panel)[rows]);
+                    trace += times * sums.0.iter().sum::<f64>();
+                }
+            }
+            trace
+        })
     }
 
-    /// `self * values`, for a lower triangular matrix.
-    pub fn times(&self, values: &[f64]) -> Vec<f64> {
-        let mut product = Vec::with_capacity(self.rows);
-        widest!(for row in 0..self.rows {
-            let reach = (row + 1).next_multiple_of(WIDTH).min(self.columns);
-            product.push(dot(&self[row][..reach], &values[..reach]));
+    /// For each column, the sum of its products with the same column of `other`.
+    pub fn column_dots(&self, other: &Dense) -> Vec<f64> {
+        let mut dots = Vec::with_capacity(self.panels() * WIDTH);
+        widest!(|math| for panel in 0..self.panels() {
+            dots.extend(column_products(math, self.panel(panel), other.panel(panel)).0);
         });
-        product
+        dots.truncate(self.columns);
+        dots
+    }
+
+    /// `self * values`.
+    pub fn times(&self, values: &[f64]) -> Vec<f64> {
+        let mut sums = vec![ZERO_LINE; self.rows];
+        widest!(|math| for (panel, values) in values.chunks(WIDTH).enumerate() {
+            let mut factors = [0.0; WIDTH];
+            factors[..values.len()].copy_from_slice(values);
+            let rows = self.in_use[panel].clone();
+            for (sum, line) in sums[rows.clone()].iter_mut().zip(&self.panel(panel)[rows]) {
+                *sum = each_of_line!(|lane| math.mul_add(factors[lane], line.0[lane], sum.0[lane]));
+            }
+        });
+        sums.iter().map(|sum| sum.0.iter().sum()).collect()
     }
 
     /// `weights' * self`.
     pub fn weighted_rows(&self, weights: &[f64]) -> Vec<f64> {
-        let mut sum = vec![[0.0; WIDTH]; self.stride];
-        widest!(self.add_rows(&mut sum, 0..self.stride, 0, weights));
-        sum.as_flattened()[..self.columns].to_vec()
-    }
-
-    /// `bands * self`, leaving out the columns after each band's last. Of a lower triangular matrix that is all.
-    pub fn combined(&self, bands: &[Band]) -> Self {
-        let mut product = Self::zeros(bands.len(), self.columns);
-        widest!(for (row, band) in product.chunks.chunks_mut(self.stride).zip(bands) {
-            let chunks = (band.first + band.weights.len()).div_ceil(WIDTH);
-            self.add_rows(row, 0..chunks, band.first, &band.weights);
-        });
-        product
-    }
-
-    /// `bands * self * bands'`, for a symmetric matrix and bands in order.
-    pub fn between(&self, bands: &[Band]) -> Self {
-        let with_columns = self.combined(bands);
-        let mut product = Self::zeros(bands.len(), bands.len());
-        for row in 0..bands.len() {
-            let own = &with_columns[row];
-            product[row][..=row].iter_mut().zip(bands).for_each(|(entry, band)| *entry = band.dot(own));
-        }
-        product.mirror();
-        product
-    }
-
-    /// Adds the rows from `first` on, each times its weight, to some chunks of `sum`.
-    #[inline(always)]
-    fn add_rows(&self, sum: &mut [Chunk], chunks: Range<usize>, first: usize, weights: &[f64]) {
-        let mut chunk = chunks.start;
-        while chunk + GROUP <= chunks.end {
-            self.add_rows_to::<GROUP>(sum, chunk, first, weights);
-            chunk += GROUP;
-        }
-        match chunks.end - chunk {
-            2 => self.add_rows_to::<2>(sum, chunk, first, weights),
-            1 => self.add_rows_to::<1>(sum, chunk, first, weights),
-            _ => (),
-        }
-    }
-
-    #[inline(always)]
-    fn add_rows_to<const CHUNKS: usize>(&self, sum: &mut [Chunk], chunk: usize, first: usize, weights: &[f64]) {
-        let mut totals = [[0.0; WIDTH]; CHUNKS];
-        totals.copy_from_slice(&sum[chunk..][..CHUNKS]);
-        for (row, weight) in weights.iter().enumerate() {
-            let values = &self.chunks[(first + row) * self.stride + chunk..][..CHUNKS];
-            for part in 0..CHUNKS {
-                for lane in 0..WIDTH {
-                    totals[part][lane] += weight * values[part][lane];
-                }
+        let mut padded = vec![0.0; self.height];
+        padded[..weights.len()].copy_from_slice(weights);
+        let mut product = Vec::with_capacity(self.panels() * WIDTH);
+        widest!(|math| for panel in 0..self.panels() {
+            let mut sums = [ZERO_LINE; TILE];
+            for (tile, weights) in self.panel(panel).as_chunks::<TILE>().0.iter().zip(padded.as_chunks::<TILE>().0) {
+                sums = each_of_tile!(|row, lane| math.mul_add(weights[row], tile[row].0[lane], sums[row].0[lane]));
             }
-        }
-        sum[chunk..][..CHUNKS].copy_from_slice(&totals);
+            product.extend(added_rows(&sums).0);
+        });
+        product.truncate(self.columns);
+        product
     }
 
-    /// For each chunk of columns, from the first to the last row that is not all zeros there.
-    fn rows_in_use(&self) -> Vec<Range<usize>> {
-        let in_use = |chunk: usize| {
-            let bits = |row: usize| self.chunks[row * self.stride + chunk].iter().fold(0, |any, x| any | x.to_bits());
-            let first = (0..self.rows).find(|&row| bits(row) != 0).unwrap_or(self.rows);
-            first..(first..self.rows).rfind(|&row| bits(row) != 0).map_or(first, |last| last + 1)
-        };
-        (0..self.stride).map(in_use).collect()
-    }
-
-    /// `self' * other`. Most factors here are about triangular, and their zeros are passed over.
-    pub fn cross(&self, other: &Dense, shape: Shape) -> Self {
+    /// `self' * other`.
+    pub fn cross(&self, other: &Dense, part: Part) -> Self {
         let mut product = Self::zeros(self.columns, other.columns);
-        let (tiles, _) = self.chunks.as_flattened().as_chunks::<TILE>();
-        let tiles_in_row = self.stride * WIDTH / TILE;
-        let (all_own_terms, others_terms) = (self.rows_in_use(), other.rows_in_use());
-        widest!(for top in (0..self.columns).step_by(TILE) {
-            let chunks = if shape == Shape::Any { other.stride } else { top / WIDTH + 1 };
-            let own_terms = &all_own_terms[top / WIDTH];
-            for (chunk, other_terms) in others_terms[..chunks].iter().enumerate() {
-                let mut sums = [[0.0; WIDTH]; TILE];
-                for term in own_terms.start.max(other_terms.start)..own_terms.end.min(other_terms.end) {
-                    let left = &tiles[term * tiles_in_row + top / TILE];
-                    let right = &other.chunks[term * other.stride + chunk];
-                    for row in 0..TILE {
-                        for lane in 0..WIDTH {
-                            sums[row][lane] += left[row] * right[lane];
-                        }
-                    }
-                }
-                for (row, sum) in (top..self.columns).zip(sums) {
-                    product.chunks[row * other.stride + chunk] = sum;
-                }
+        widest!(|math| for (panel, other_terms) in other.in_use.iter().enumerate() {
+            let rows = if part == Part::Whole { product.height } else { product.upper_rows(panel) };
+            for top in (0..rows).step_by(TILE) {
+                let own_terms = &self.in_use[top / WIDTH];
+                let first = own_terms.start.max(other_terms.start);
+                let terms = first..own_terms.end.min(other_terms.end).max(first);
+                *product.tile_mut(top, panel) = self.cross_tile(math, top, &other.panel(panel)[terms], first);
             }
         });
-        if shape != Shape::Any {
-            product.mirror();
-        }
         product
     }
 
-    /// Of a positive definite matrix, of which only the upper half is read. NaN for any other.
-    pub fn inverse(self) -> Self {
-        let inverse_factor = self.inverse_factor();
-        inverse_factor.cross(&inverse_factor, Shape::Symmetric)
-    }
-
-    /// Likewise the inverse of its Cholesky factor, which turns values of this covariance into independent ones.
-    pub fn inverse_factor(mut self) -> Self {
-        // Row by row, `self` becomes the factor's transpose, of which the part below the diagonal is never read.
-        let mut inverse_factor = Self::zeros(self.rows, self.rows);
-        let mut multiples = Vec::with_capacity(self.rows);
-        let mut sum = vec![[0.0; WIDTH]; self.stride];
-        widest!(for row in 0..self.rows {
-            multiples.clear();
-            multiples.extend((0..row).map(|earlier| -self[earlier][row]));
-            let chunks = row * self.stride..(row + 1) * self.stride;
-
-            sum.copy_from_slice(&self.chunks[chunks.clone()]);
-            self.add_rows(&mut sum, row / WIDTH..self.stride, 0, &multiples);
-            let scale = 1.0 / sum.as_flattened()[row].sqrt();
-            self[row].iter_mut().zip(sum.as_flattened()).for_each(|(entry, sum)| *entry = scale * sum);
-
-            sum.fill([0.0; WIDTH]);
-            sum.as_flattened_mut()[row] = 1.0;
-            let used = row / WIDTH + 1;
-            for chunk in (0..used).step_by(GROUP) {
-                let first = chunk * WIDTH;
-                inverse_factor.add_rows(&mut sum, chunk..used.min(chunk + GROUP), first, &multiples[first..]);
-            }
-            inverse_factor[row].iter_mut().zip(sum.as_flattened()).for_each(|(entry, sum)| *entry = scale * sum);
-        });
-        inverse_factor
+    /// The products of the columns from `top` on with those of `lines`, which stand for the rows from `first` on.
+    #[inline(always)]
+    pub fn cross_tile(&self, math: Arithmetic, top: usize, lines: &[Line], first: usize) -> Tile {
+        let half = top % WIDTH / TILE;
+        let mut sums = [ZERO_LINE; TILE];
+        for (left, right) in self.panel(top / WIDTH)[first..].iter().zip(lines) {
+            let left = &left.0.as_chunks::<TILE>().0[half];
+            sums = each_of_tile!(|row, lane| math.mul_add(left[row], right.0[lane], sums[row].0[lane]));
+        }
+        sums
     }
 }
 
-/// In several running sums, so that no addition waits for the last.
+/// Both must have whole tiles.
 #[inline(always)]
-pub fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<WIDTH>(), right.as_chunks::<WIDTH>());
-    let mut sums = [0.0; WIDTH];
-    for (left, right) in left.iter().zip(right) {
-        for lane in 0..WIDTH {
-            sums[lane] += left[lane] * right[lane];
-        }
+fn column_products(math: Arithmetic, left: &[Line], right: &[Line]) -> Line {
+    let mut sums = [ZERO_LINE; TILE];
+    for (left, right) in left.as_chunks::<TILE>().0.iter().zip(right.as_chunks::<TILE>().0) {
+        sums = each_of_tile!(|row, lane| math.mul_add(left[row].0[lane], right[row].0[lane], sums[row].0[lane]));
     }
-    sums.iter().sum::<f64>() + crate::schedule::dot(left_rest, right_rest)
+    added_rows(&sums)
+}
+
+#[inline(always)]
+fn added_rows(tile: &Tile) -> Line {
+    each_of_line!(|lane| (tile[0].0[lane] + tile[1].0[lane]) + (tile[2].0[lane] + tile[3].0[lane]))
 }

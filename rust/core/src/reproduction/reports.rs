@@ -1,10 +1,12 @@
 //! The reports of one stretch of days, as the smoother takes them.
 
-use super::matrix::{Dense, dot};
+use super::matrix::{Dense, Part};
+use crate::elementary::{larger, ln};
 use crate::error::{Result, require};
 use crate::schedule::Matrix;
 use crate::series::counts::Counts;
 use crate::series::mean;
+use crate::widest::widest;
 
 /// A rate that is never zero shows no counting noise of its own. Its lowest value is taken as this many cases, so
 /// that next to none is imposed and the smoother learns the noise from the data.
@@ -43,11 +45,7 @@ pub struct Reports {
 }
 
 impl Source {
-    pub fn new(usable: &Counts, is_counted: bool, nowcast: Option<Nowcast>) -> Result<Self> {
-        if let Some(Nowcast { days, completeness, finals }) = &nowcast {
-            let is_whole = completeness.len() == days.len() && finals.rows == days.len() && finals.columns > 0;
-            require(is_whole, "each row of the nowcast needs its day, its completeness and its draws")?;
-        }
+    pub fn new(usable: &Counts, is_counted: bool) -> Self {
         let mut counts = Counts::default();
         for report in 0..usable.len() {
             let sum = (usable.per_day(report) * usable.length(report) as f64).max(0.0);
@@ -56,7 +54,14 @@ impl Source {
                 counts.push(usable.start[report], usable.stop[report], sum);
             }
         }
-        Ok(Self { counts, is_counted, nowcast })
+        Self { counts, is_counted, nowcast: None }
+    }
+
+    pub fn with_nowcast(self, nowcast: Nowcast) -> Result<Self> {
+        let Nowcast { days, completeness, finals } = &nowcast;
+        let is_whole = completeness.len() == days.len() && finals.rows == days.len() && finals.columns > 0;
+        require(is_whole, "each row of the nowcast needs its day, its completeness and its draws")?;
+        Ok(Self { nowcast: Some(nowcast), ..self })
     }
 
     /// The reports that lie wholly within those days.
@@ -97,16 +102,24 @@ impl Reports {
             let share_known = rows.iter().map(|&row| nowcast.completeness[row]).sum::<f64>() / rows.len() as f64;
             self.completeness[report] = share_known.clamp(LEAST_COMPLETENESS, 1.0);
             let missing_per_known = 1.0 / self.completeness[report] - 1.0;
-            self.late_covariance[report][report] = (ERROR_PER_MISSING_CASE * missing_per_known).powi(2);
+            self.late_covariance[(report, report)] = (ERROR_PER_MISSING_CASE * missing_per_known).powi(2);
 
-            let final_value = |draw: usize| rows.iter().map(|&row| nowcast.finals.row(row)[draw]).sum::<f64>();
-            let logs: Vec<f64> = (0..draws).map(|draw| (final_value(draw) / unit + HALF_A_CASE).ln()).collect();
+            let mut logs = vec![0.0; draws];
+            for row in rows {
+                logs.iter_mut().zip(nowcast.finals.row(row)).for_each(|(sum, value)| *sum += value);
+            }
+            // These are the logs over that of half a case, which the mean takes away again.
+            widest!(|math| for value in &mut logs {
+                *value = ln(math, 1.0 + larger(*value, 0.0) / (HALF_A_CASE * unit));
+            });
             let usual = mean(&logs);
             late.push((report, logs.iter().map(|log| log - usual).collect()));
         }
-        for (one, errors) in &late {
-            for (other, other_errors) in &late {
-                self.late_covariance[*one][*other] += dot(errors, other_errors) / draws as f64;
+        let errors = Dense::from_columns(draws, late.iter().map(|(_, errors)| errors));
+        let products = errors.cross(&errors, Part::Whole);
+        for (row, (one, _)) in late.iter().enumerate() {
+            for (column, (other, _)) in late.iter().enumerate() {
+                self.late_covariance[(*one, *other)] += products[(row, column)] / draws as f64;
             }
         }
     }

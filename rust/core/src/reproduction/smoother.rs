@@ -6,10 +6,12 @@
 
 use std::ops::Range;
 
-use super::linearised::{Linearised, incidence_of, log_sum_and_shares, over_spans};
-use super::matrix::{Band, Dense, Shape, dot};
-use super::prior::{Prior, persisting};
+use super::cholesky::Cholesky;
+use super::linearised::{Effects, Linearised, band_of, incidence_of, over_spans, to_shares};
+use super::matrix::{Dense, Part};
+use super::prior::{Band, Prior, persisting};
 use super::reports::Reports;
+use crate::schedule::dot;
 use crate::series::{WEEK, mean, median};
 
 /// The parts whose size is learned. Two are of Rt's daily change. Two are of a report, beyond Poisson noise: at any
@@ -66,6 +68,8 @@ pub fn smooth(reports: &Reports, prior: &Prior, wanted: Range<usize>) -> Vec<(f6
 struct Smoother<'a> {
     reports: &'a Reports,
     prior: &'a Prior,
+    /// The days of each report, counted as the prior's are.
+    spans: Vec<Range<usize>>,
     /// The correlations between reports of spells of slow reporting, and of weekday effects.
     spells: Dense,
     weekdays: Dense,
@@ -92,8 +96,10 @@ impl<'a> Smoother<'a> {
         // The first fit is the data themselves, with half a case added so that zeros have a log.
         let log_fitted: Vec<f64> = cases.value.iter().map(|cases| (cases + 0.5).ln()).collect();
         let log_lengths: Vec<f64> = (0..cases.len()).map(|report| (cases.length(report) as f64).ln()).collect();
-        let log_incidence = vec![0.0; prior.size()];
-        let (log_sums, shares) = over_spans(reports, prior.lead, &log_incidence);
+        let log_incidence = vec![0.0; prior.size];
+        let span = |report: usize| prior.lead + cases.start[report] as usize..prior.lead + cases.stop[report] as usize;
+        let spans: Vec<Range<usize>> = (0..cases.len()).map(span).collect();
+        let (log_sums, shares) = over_spans(&spans, &log_incidence);
         let (spells, weekdays) = correlations_of_reporting(reports);
         let mut smoother = Self {
             reports,
@@ -105,9 +111,10 @@ impl<'a> Smoother<'a> {
             highest: log_fitted.iter().copied().fold(f64::NEG_INFINITY, f64::max) + MOST_LOGS_BEYOND_DATA,
             log_excess: [0.0; PARTS],
             variances: USUAL_SD.map(|sd| sd * sd),
-            step_variances: vec![0.0; prior.size()],
+            step_variances: vec![0.0; prior.size],
             from_steps: None,
-            model: Linearised::new(prior, shares),
+            model: Linearised::new(prior, &spans, shares),
+            spans,
             response: vec![0.0; cases.len()],
             sparseness: vec![0.0; cases.len()],
             fixed_noise: vec![0.0; cases.len()],
@@ -118,20 +125,20 @@ impl<'a> Smoother<'a> {
 
     /// One pass: a new fit, new variances, and the model around them.
     fn improve(&mut self) {
-        let precision = self.covariance().inverse();
-        let pulls = precision.weighted_rows(&self.response);
+        let factor = self.covariance_factor();
+        let pulls = factor.solve(&self.response);
         let log_incidence = self.log_incidence(&pulls);
-        let (log_sums, shares) = over_spans(self.reports, self.prior.lead, &log_incidence);
+        let (log_sums, shares) = over_spans(&self.spans, &log_incidence);
         let fit = |(log_sum, weekday): (&f64, f64)| self.level + log_sum + self.variances[WEEKDAYS] * weekday;
         let unbounded = log_sums.iter().zip(self.weekdays.weighted_rows(&pulls)).map(fit);
         let log_fitted: Vec<f64> = unbounded.map(|log| log.max(self.lowest).min(self.highest)).collect();
 
-        let moves = self.newton_move(&precision, &pulls);
+        let moves = self.newton_move(&factor, &pulls);
         self.log_excess = std::array::from_fn(|part| self.log_excess[part] + moves[part]);
         self.variances = std::array::from_fn(|part| USUAL_SD[part].powi(2) * self.log_excess[part].exp());
         // A report of a single day always has the whole of it.
         if shares != self.model.shares {
-            self.model = Linearised::new(self.prior, shares);
+            self.model = Linearised::new(self.prior, &self.spans, shares);
             self.from_steps = None;
         }
         self.linearise(&log_fitted, &log_sums, &log_incidence);
@@ -143,13 +150,13 @@ impl<'a> Smoother<'a> {
         for report in 0..reports.count() {
             let fitted = log_fitted[report].exp();
             let residual = reports.cases.value[report] / fitted - 1.0;
-            let linear = self.model.shares[report].dot(log_incidence);
+            let linear = band_of(&self.model.shares, &self.spans[report]).dot(log_incidence);
             self.response[report] = log_fitted[report] + residual - self.level - log_sums[report] + linear;
 
             let counting = 1.0 / (fitted * reports.completeness[report]) + LEAST_VARIANCE;
             self.sparseness[report] = usual / fitted;
             let noise =
-                counting + self.scatter(report) + self.variances[SPELLS] + reports.late_covariance[report][report];
+                counting + self.scatter(report) + self.variances[SPELLS] + reports.late_covariance[(report, report)];
             self.fixed_noise[report] = counting + (residual.powi(2) - OUTLIER_SDS.powi(2) * noise).max(0.0);
         }
     }
@@ -163,75 +170,71 @@ impl<'a> Smoother<'a> {
         [(DRIFT, &self.model.drift), (WANDER, &self.model.wander), (SPELLS, &self.spells), (WEEKDAYS, &self.weekdays)]
     }
 
-    /// The upper half of the response's.
-    fn covariance(&mut self) -> Dense {
+    /// Of the response's covariance.
+    fn covariance_factor(&mut self) -> Cholesky {
         if self.from_steps.is_none() && self.step_variances.iter().any(|&variance| variance > 0.0) {
-            let effects = &self.model.effects_of_steps;
-            self.from_steps = Some(effects.clone().scale_rows(&self.step_variances).cross(effects, Shape::Symmetric));
+            let effects = &self.model.effects.steps;
+            self.from_steps = Some(effects.clone().scale_rows(&self.step_variances).cross(effects, Part::UpperHalf));
         }
         let mut terms = vec![(1.0, &self.model.steady), (1.0, &self.reports.late_covariance)];
         terms.extend(self.dense_parts().map(|(part, matrix)| (self.variances[part], matrix)));
         terms.extend(self.from_steps.as_ref().map(|matrix| (1.0, matrix)));
-        let mut covariance = Dense::sum(&terms, Shape::Symmetric);
+        let mut covariance = Dense::upper_sum(&terms);
         for report in 0..self.reports.count() {
-            covariance[report][report] += self.fixed_noise[report] + self.scatter(report);
+            covariance[(report, report)] += self.fixed_noise[report] + self.scatter(report);
         }
-        covariance
+        Cholesky::of(covariance)
     }
 
     /// The posterior mean, given the precision times the response.
     fn log_incidence(&self, pulls: &[f64]) -> Vec<f64> {
-        let steady = self.model.steady_effects.weighted_rows(pulls);
-        let changes = self.with_changes(&self.model.step_effects.weighted_rows(pulls));
+        let steady = self.model.effects.steady.times(pulls);
+        let pulls_on_changes = self.model.effects.steps.times(pulls);
+        let mut changes = persisting(&pulls_on_changes);
+        for ((change, pull), variance) in changes.iter_mut().zip(pulls_on_changes).zip(self.independent_variances()) {
+            *change = self.variances[DRIFT] * *change + variance * pull;
+        }
         let [level, growth] = &self.prior.steady_effects;
-        let from_changes = self.prior.step_effects.times(&changes);
-        (0..self.prior.size()).map(|day| steady[0] * level[day] + steady[1] * growth[day] + from_changes[day]).collect()
+        let from_changes = self.prior.after(changes);
+        (0..self.prior.size).map(|day| steady[0] * level[day] + steady[1] * growth[day] + from_changes[day]).collect()
     }
 
-    /// The prior covariance of each day's change in log Rt with a sum of the changes that has these weights.
-    fn with_changes(&self, weights: &[f64]) -> Vec<f64> {
-        let mut covariances = persisting(weights);
-        for ((covariance, weight), step_variance) in covariances.iter_mut().zip(weights).zip(&self.step_variances) {
-            *covariance = self.variances[DRIFT] * *covariance + (self.variances[WANDER] + step_variance) * weight;
-        }
-        covariances
+    /// That of each day's change in log Rt, apart from its drift.
+    fn independent_variances(&self) -> Vec<f64> {
+        self.step_variances.iter().map(|of_step| self.variances[WANDER] + of_step).collect()
     }
 
     /// Towards the mode of the log variances, by average information (Gilmour, Thompson and Cullis 1995).
-    fn newton_move(&self, precision: &Dense, pulls: &[f64]) -> Vec<f64> {
-        let mut fitted = Dense::zeros(PARTS, pulls.len());
+    fn newton_move(&self, factor: &Cholesky, pulls: &[f64]) -> Vec<f64> {
+        let inverse_factor = factor.whiten(Dense::identity(pulls.len()));
+        let precision = inverse_factor.cross(&inverse_factor, Part::UpperHalf);
+        let mut fitted: [Vec<f64>; PARTS] = Default::default();
         let mut traces = [0.0; PARTS];
         for (part, matrix) in self.dense_parts() {
-            fitted[part].copy_from_slice(&matrix.weighted_rows(pulls));
-            traces[part] = matrix.dot(precision);
+            fitted[part] = matrix.weighted_rows(pulls);
+            traces[part] = matrix.trace_with(&precision);
         }
-        for (report, &pull) in pulls.iter().enumerate() {
-            for (part, variance) in [(SCATTER, 1.0), (CLUSTERS, self.sparseness[report])] {
-                fitted[part][report] = variance * pull;
-                traces[part] += variance * precision[report][report];
-            }
+        fitted[SCATTER] = pulls.to_vec();
+        fitted[CLUSTERS] = pulls.iter().zip(&self.sparseness).map(|(pull, sparseness)| pull * sparseness).collect();
+        for (report, sparseness) in self.sparseness.iter().enumerate() {
+            traces[SCATTER] += precision[(report, report)];
+            traces[CLUSTERS] += sparseness * precision[(report, report)];
         }
-        let fitted = fitted.scale_rows(&self.variances);
+        for (values, variance) in fitted.iter_mut().zip(self.variances) {
+            values.iter_mut().for_each(|value| *value *= variance);
+        }
 
-        let mut information = Dense::zeros(PARTS, PARTS);
+        let whitened = factor.whiten(Dense::from_columns(pulls.len(), fitted.iter()));
+        let mut information = whitened.cross(&whitened, Part::UpperHalf).scale_rows(&[0.5; PARTS]);
         let mut slopes = [0.0; PARTS];
         for part in 0..PARTS {
-            let weighted = precision.weighted_rows(&fitted[part]);
-            for other in 0..PARTS {
-                information[part][other] = dot(&weighted, &fitted[other]) / 2.0;
-            }
             let below_usual = -self.log_excess[part];
             let prior_sd = if below_usual > 0.0 { SD_BELOW_USUAL[part] } else { SD_ABOVE_USUAL[part] };
-            information[part][part] += prior_sd.powi(-2);
+            information[(part, part)] += prior_sd.powi(-2);
             let degrees_of_freedom = self.variances[part] * traces[part];
             slopes[part] = (dot(&fitted[part], pulls) - degrees_of_freedom) / 2.0 + below_usual / prior_sd.powi(2);
         }
-        information
-            .inverse()
-            .weighted_rows(&slopes)
-            .iter()
-            .map(|step| step.clamp(-LONGEST_MOVE, LONGEST_MOVE))
-            .collect()
+        Cholesky::of(information).solve(&slopes).iter().map(|step| step.clamp(-LONGEST_MOVE, LONGEST_MOVE)).collect()
     }
 
     /// Lets Rt change freely on the days on which it probably stepped, taking the clearest step first.
@@ -244,14 +247,15 @@ impl<'a> Smoother<'a> {
         let step_variance = (STEP_SDS[0] + weekliness * (STEP_SDS[1] - STEP_SDS[0])).powi(2);
         self.step_variances.fill(0.0);
         self.from_steps = None;
+        let effects_by_report = self.model.effects.steps.transposed();
         for _ in 0..MOST_STEPS {
-            let whitening = self.covariance().inverse_factor().transposed();
-            let effects = self.model.step_effects.cross(&whitening, Shape::Any);
-            let response = whitening.weighted_rows(&self.response);
+            let factor = self.covariance_factor();
+            let effects = factor.whiten(effects_by_report.clone());
+            let information = effects.column_dots(&effects);
+            let pulls = effects.weighted_rows(&factor.whiten_values(&self.response));
             let step_on = |day: usize| {
-                let information = dot(&effects[day], &effects[day]);
-                let variance = 1.0 / (information + 1.0 / step_variance);
-                let size = variance * dot(&response, &effects[day]);
+                let variance = 1.0 / (information[day] + 1.0 / step_variance);
+                let size = variance * pulls[day];
                 let log_bayes_factor = (size * size / variance + (variance / step_variance).ln()) / 2.0;
                 (log_bayes_factor - DAYS_PER_STEP.ln(), size * size + variance)
             };
@@ -273,51 +277,55 @@ impl<'a> Smoother<'a> {
 
     /// Each day's incidence over the infectiousness of earlier days; its variance is by the delta method.
     fn log_rt(mut self, wanted: Range<usize>) -> Vec<(f64, f64)> {
-        let inverse_factor = self.covariance().inverse_factor();
-        let whitening = inverse_factor.transposed();
-        let (prior, model) = (self.prior, &self.model);
-        let log_incidence = self.log_incidence(&inverse_factor.weighted_rows(&whitening.weighted_rows(&self.response)));
+        let factor = self.covariance_factor();
+        let prior = self.prior;
+        let log_incidence = self.log_incidence(&factor.solve(&self.response));
         let incidence = incidence_of(&log_incidence);
         let mean_and_gradient = |day: usize| {
             let infecting = prior.transmission.iter().zip(&incidence[day..]).map(|(weight, cases)| weight * cases);
-            let (log_infectiousness, infectors) = log_sum_and_shares(day, infecting.collect());
-            let weights = infectors.weights.iter().map(|share| -share).chain([1.0]).collect();
-            (log_incidence[prior.lead + day] - log_infectiousness, Band { first: day, weights })
+            let mut infectors: Vec<f64> = infecting.collect();
+            let infectiousness = to_shares(&mut infectors);
+            let gradient = infectors.iter().map(|share| -share).chain([1.0]).collect();
+            (log_incidence[prior.lead + day] - infectiousness.ln(), gradient)
         };
-        let (means, gradients): (Vec<f64>, Vec<Band>) = wanted.map(mean_and_gradient).unzip();
+        let (means, gradients): (Vec<f64>, Vec<Vec<f64>>) = wanted.clone().map(mean_and_gradient).unzip();
+        let bands: Vec<Band> = wanted.zip(&gradients).map(|(first, weights)| Band { first, weights }).collect();
 
-        // Each has a row for each day wanted.
-        let steady = prior.steady_effects_on(&gradients);
-        let of_changes = prior.step_effects.combined(&gradients);
-        let with_changes: Vec<_> = (0..means.len()).map(|day| self.with_changes(&of_changes[day])).collect();
-        let by_change = Dense::from_fn(prior.size(), means.len(), |change, day| with_changes[day][change]);
-        // Each day's covariance with each report.
-        let through_changes = model.effects_of_steps.cross(&by_change, Shape::Any);
-        let through_start = model.steady_effects.transposed().cross(&steady.transposed(), Shape::Any);
-        let with_reports = Dense::sum(&[(1.0, &through_changes), (1.0, &through_start)], Shape::Any);
-        let whitened = with_reports.cross(&whitening, Shape::Any);
-        let variance_on = |day: usize| {
-            let before_data = dot(&steady[day], &steady[day]) + dot(&with_changes[day], &of_changes[day]);
-            let explained = dot(&whitened[day], &whitened[day]);
-            (before_data - explained).max(LEAST_VARIANCE)
-        };
-        means.iter().enumerate().map(|(day, &mean)| (mean, variance_on(day))).collect()
+        let (on_reports, on_days) = (&self.model.effects, Effects::on(prior, &bands));
+        let causes = [
+            (&on_reports.steady, on_days.steady, vec![1.0; 2]),
+            (&on_reports.drift, on_days.drift, vec![self.variances[DRIFT]; prior.size]),
+            (&on_reports.steps, on_days.steps, self.independent_variances()),
+        ];
+        let mut with_reports = Dense::zeros(self.reports.count(), bands.len());
+        let mut variances = vec![0.0; bands.len()];
+        for (on_reports, on_days, cause_variances) in causes {
+            let with_causes = on_days.clone().scale_rows(&cause_variances);
+            variances.iter_mut().zip(with_causes.column_dots(&on_days)).for_each(|(sum, part)| *sum += part);
+            with_reports.add(&on_reports.cross(&with_causes, Part::Whole));
+        }
+        let whitened = factor.whiten(with_reports);
+        let left = variances.iter().zip(whitened.column_dots(&whitened)).map(|(before, explained)| before - explained);
+        means.into_iter().zip(left.map(|variance| variance.max(LEAST_VARIANCE))).collect()
     }
 }
 
 /// Between reports: that of spells of slow reporting, and that of weekday effects, which add up to nothing.
 fn correlations_of_reporting(reports: &Reports) -> (Dense, Dense) {
     let cases = &reports.cases;
-    let fading = |days: f64| (0..reports.days).map(|apart| (-(apart as f64) / days).exp()).collect::<Vec<_>>();
-    let (spell_left, pattern_left) = (fading(SPELL_DAYS), fading(PATTERN_DAYS));
-    let days_apart = |one: usize, other: usize| cases.stop[one].abs_diff(cases.stop[other]) as usize;
-    let of_weekdays = |one: usize, other: usize| {
-        if cases.length(one).max(cases.length(other)) >= WEEK as i64 {
-            return 0.0;
-        }
-        let apart = days_apart(one, other);
-        (f64::from(apart.is_multiple_of(WEEK)) - 1.0 / WEEK as f64) * pattern_left[apart]
+    let fading = |days: f64| -> Vec<f64> {
+        let share_kept = (-1.0 / days).exp();
+        std::iter::successors(Some(1.0), |left| Some(left * share_kept)).take(reports.days).collect()
     };
-    let spells = Dense::from_fn(cases.len(), cases.len(), |one, other| spell_left[days_apart(one, other)]);
-    (spells, Dense::from_fn(cases.len(), cases.len(), of_weekdays))
+    // These are by the days between two reports.
+    let (of_spells, mut of_weekdays) = (fading(SPELL_DAYS), fading(PATTERN_DAYS));
+    for (apart, correlation) in of_weekdays.iter_mut().enumerate() {
+        *correlation *= f64::from(apart.is_multiple_of(WEEK)) - 1.0 / WEEK as f64;
+    }
+    let days_apart = |one: usize, other: usize| cases.stop[one].abs_diff(cases.stop[other]) as usize;
+    let has_weekday: Vec<f64> = (0..cases.len()).map(|report| f64::from(cases.length(report) < WEEK as i64)).collect();
+    let weekdays =
+        |one: usize, other: usize| has_weekday[one] * has_weekday[other] * of_weekdays[days_apart(one, other)];
+    let spells = Dense::from_fn(cases.len(), cases.len(), |one, other| of_spells[days_apart(one, other)]);
+    (spells, Dense::from_fn(cases.len(), cases.len(), weekdays))
 }
