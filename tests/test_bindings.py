@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 from epiturn import _core
 from epiturn.forecasting.specification import Growth, Total, Wanted, WavePast
-from epiturn.nowcasting.past_errors import PastErrors
 from epiturn.reproduction.curve import RtSeries
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -102,8 +101,13 @@ def draw_late_reports(rows, grain, correlation, seed, count):
     _core.nowcast_draws(rows, grain, True, (correlation, correlation), (seed, seed), count)
 
 
-def size_variances(shared, own, **band):
-    _core.nowcast_scales(SimpleNamespace(**band), shared, own)
+def nowcast_archive(day, known_on, value, releases, usual_scales, **grid):
+    archive = SimpleNamespace(day=day, known_on=known_on, value=value, releases=releases, from_increments=False)
+    _core.previous_values(archive)
+    _core.values_without_restatements(archive, True)
+    source = _core.Source([archive, archive], SimpleNamespace(**grid), False)
+    source.cells(archive)
+    source.learn(archive).calibrated(usual_scales)
 
 
 def read_series(reported, start, stop, value, most_weeks):
@@ -193,7 +197,23 @@ ENTRY_POINTS = {
         nowcast_triangle,
         {"cells": BASIS, "pooled_cells": BASIS, "first_row": 1, "step": 1.0, "grain": 1.0, "releases": 3},
     ),
-    "scales": (size_variances, {**dict.fromkeys(PastErrors._fields, np.ones((4, 2))), "shared": 1.0, "own": 1.0}),
+    "archive": (
+        nowcast_archive,
+        {
+            "day": np.array([0, 0, 1, 1, 2]),
+            "known_on": np.array([0, 1, 1, 2, 2]),
+            "value": np.array([3.0, 5, 4, 7, 2]),
+            "releases": np.arange(3),
+            "usual_scales": np.ones((1, 2)),
+            "step": 1.0,
+            "last_day": 2,
+            "cut_offs": np.arange(3.0),
+            "first_release": 0,
+            "last_release": 2,
+            "delays": np.arange(2),
+            "first_typical_row": 0,
+        },
+    ),
     "given delay": (_core.nowcast_given_delay, {"rows": np.ones((9, 3)), "step": 1.0, "grain": 1.0}),
     "late reports": (
         draw_late_reports,

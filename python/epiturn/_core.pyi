@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 __all__ = [
     "Curve",
     "Ladder",
+    "Learned",
     "Noise",
     "Problem",
     "Sampler",
+    "Source",
     "convolution_curve",
     "convolution_problem",
     "correlated_noise",
@@ -31,7 +33,7 @@ __all__ = [
     "nowcast_draws",
     "nowcast_given_delay",
     "nowcast_ladder",
-    "nowcast_scales",
+    "previous_values",
     "repair_counts",
     "reporting_habits",
     "residual_noise",
@@ -42,6 +44,7 @@ __all__ = [
     "summarise_answers",
     "tail_looks_incomplete",
     "usual_spans",
+    "values_without_restatements",
     "wave_starts",
 ]
 
@@ -86,6 +89,20 @@ class Curve:
 class Ladder:
     def nowcasts(self) -> _Floats: ...
     def log_factors(self) -> _Floats: ...
+
+@final
+class Source:
+    def __new__(cls, archives: Sequence[object], grid: object, are_counts: bool) -> Source: ...
+    def cells(self, archive: object) -> _Floats: ...
+    def learn(self, archive: object) -> Learned: ...
+
+@final
+class Learned:
+    @property
+    def grain(self) -> float: ...
+    @property
+    def reported_by(self) -> _Floats: ...
+    def calibrated(self, usual_scales: _Floats | None = None) -> list[_Floats]: ...
 
 class _Counts(Protocol):
     @property
@@ -165,7 +182,8 @@ def delay_solve_tabulated(
 def nowcast_ladder(
     cells: _Floats, first_typical_row: int, step: float, grain: float, releases: int, pooled: Ladder | None = None
 ) -> Ladder: ...
-def nowcast_scales(band: object, shared: float, own: float) -> list[float]: ...
+def previous_values(archive: object) -> _Floats: ...
+def values_without_restatements(archive: object, are_counts: bool) -> _Floats: ...
 def nowcast_given_delay(rows: _Floats, step: float, grain: float) -> _Floats: ...
 def nowcast_draws(
     rows: _Floats, grain: float, whole: bool, correlations: tuple[float, float], seeds: tuple[int, int], count: int

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from epiturn import _core
-from epiturn.nowcasting.past_errors import PastErrors
-from epiturn.reference import nowcast, nowcast_level, nowcast_scales
+from epiturn.reference.nowcasting import ladder, level
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 SEEDS = st.integers(0, 2**32)
 STEPS = st.sampled_from([1.0, 7.0])
@@ -17,9 +17,9 @@ FEW = settings(max_examples=8)
 
 def random_triangle(generator, rows, delays):
     """With empty early rows, falls, unseen cells and the future's corner unseen."""
-    level = generator.choice([0.5, 20, 2000]) * np.exp(np.cumsum(generator.normal(0, 0.2, rows)))
-    level[: generator.integers(4)] = 0
-    changes = generator.poisson(np.outer(level, generator.dirichlet(np.ones(delays)))).astype(float)
+    sizes = generator.choice([0.5, 20, 2000]) * np.exp(np.cumsum(generator.normal(0, 0.2, rows)))
+    sizes[: generator.integers(4)] = 0
+    changes = generator.poisson(np.outer(sizes, generator.dirichlet(np.ones(delays)))).astype(float)
     cells = np.cumsum(np.where(generator.random(changes.shape) < 0.1, -changes // 3, changes), axis=1)
     is_future = np.add.outer(np.arange(rows), np.arange(delays)) >= rows
     return np.where(is_future | (generator.random(cells.shape) < 0.1), np.nan, cells)
@@ -33,11 +33,11 @@ def test_links(seed, step, grain, rows, delays, is_pooled):
     if is_pooled:
         others = random_triangle(generator, rows, delays)
         pooled = _core.nowcast_ladder(others, first, step, grain, 1)
-        pooled_twin = nowcast.links(others, first, step, grain, rows - 1, None)
+        pooled_twin = ladder.links(others, first, step, grain, rows - 1, None)
     cells = random_triangle(generator, rows, delays)
     found = _core.nowcast_ladder(cells, first, step, grain, 1, pooled).log_factors()
-    twin = nowcast.links(cells, first, step, grain, rows - 1, pooled_twin)
-    expected = [nowcast.outlook(twin, row)[0] for row in range(len(found))]
+    twin = ladder.links(cells, first, step, grain, rows - 1, pooled_twin)
+    expected = [ladder.outlook(twin, row)[0] for row in range(len(found))]
     np.testing.assert_allclose(np.clip(found, -20, 20), expected, rtol=1e-6, atol=1e-9)
 
 
@@ -46,21 +46,8 @@ def test_links(seed, step, grain, rows, delays, is_pooled):
 def test_past_nowcasts(seed, step, grain, rows, delays):
     cells = random_triangle(np.random.default_rng(seed), rows, delays)
     found = _core.nowcast_ladder(cells, 0, step, grain, 3).nowcasts().reshape(3, delays, 9)
-    links = [nowcast.links(cells, 0, step, grain, rows - 1 - age, None) for age in range(3)]
-    np.testing.assert_allclose(found, nowcast.past_nowcasts(cells, step, grain, links), rtol=1e-5, atol=1e-7)
-
-
-@given(SEEDS, st.integers(0, 40), st.integers(1, 8))
-def test_scales(seed, releases, lags):
-    generator = np.random.default_rng(seed)
-    shape = (releases, lags)
-    flow = generator.exponential(generator.choice([0.1, 50]), shape)
-    error = flow * generator.standard_t(2, shape) * generator.choice([0.05, 1])
-    shares = generator.random((4, *shape))
-    fields = np.array([error, flow, flow * shares[0], flow**2 * shares[1], flow + 1e-3, shares[2], shares[3]])
-    band = PastErrors(*fields * (generator.random(shape) < 0.7))
-    prior = generator.lognormal(0, 1, 2)
-    np.testing.assert_allclose(_core.nowcast_scales(band, *prior), nowcast_scales.scales(band, prior))
+    links = [ladder.links(cells, 0, step, grain, rows - 1 - age, None) for age in range(3)]
+    np.testing.assert_allclose(found, ladder.past_nowcasts(cells, step, grain, links), rtol=1e-5, atol=1e-7)
 
 
 @FEW
@@ -69,8 +56,8 @@ def test_a_given_delay(seed, step, count):
     generator = np.random.default_rng(seed)
     log_factor = np.sort(generator.exponential(1, count))
     rows = np.column_stack([generator.poisson(50 * np.exp(-log_factor)), log_factor, generator.random(count) / 2])
-    roughness = nowcast_level.likely_roughness(rows, step, 1.0)
-    size, stretch, shared, own = nowcast_level.estimates(rows, step, 1.0, roughness).T
+    roughness = level.likely_roughness(rows, step, 1.0)
+    size, stretch, shared, own = level.estimates(rows, step, 1.0, roughness).T
     completeness = np.exp(-log_factor[::-1] * stretch)
     expected = [rows[::-1, 0], completeness, size * (1 - completeness), 0 * size, shared, own]
     np.testing.assert_allclose(_core.nowcast_given_delay(rows, step, 1.0).T, expected, rtol=1e-5, atol=1e-7)
@@ -81,11 +68,23 @@ def test_a_given_delay(seed, step, count):
 def test_draws_have_the_twins_distribution(seed, whole, grain):
     rows = np.random.default_rng(seed).uniform([5, 0, 0.1, 0], [200, 20, 0.4, 0.05], (3, 4))
     found = _core.nowcast_draws(rows, grain, whole, (0.8, 0.5), (seed, seed + 1), 20_000)
-    twin = nowcast.draws(rows, grain, whole, 0.8, 20_000, seed)
+    twin = ladder.draws(rows, grain, whole, 0.8, 20_000, seed)
     levels = [0.05, 0.5, 0.95]
     distance = np.abs(np.quantile(found, levels, axis=0) - np.quantile(twin, levels, axis=0))
     assert (distance <= 0.12 * twin.std(axis=0) + whole).all()
     np.testing.assert_allclose(np.corrcoef(found.T), np.corrcoef(twin.T), atol=0.04)
+
+
+@pytest.mark.parametrize("mean", [0.02, 0.9, 29, 31])
+@pytest.mark.parametrize("grain", [1, 1.5, 40, 1500])
+def test_counts_are_negative_binomial(mean, grain):
+    draws = 100_000
+    found = _core.nowcast_draws(np.array([[mean, 0.0, 0, 0]]), grain, True, (0, 0), (1, 2), draws)[:, 0]
+    exact = stats.poisson(mean) if grain == 1 else stats.nbinom(mean / (grain - 1), 1 / grain)
+    counts = exact.ppf([0.05, 0.5, 0.95, 0.999])
+    chances = exact.cdf(counts)
+    errors = np.sqrt(chances * (1 - chances) / draws)
+    assert (np.abs((found[:, None] <= counts).mean(axis=0) - chances) < 4.5 * errors).all()
 
 
 def test_strata_with_one_seed_share_their_error():

@@ -7,7 +7,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
-from epiturn.forecasting.paths import SamplePaths, digests_of
+from epiturn.forecasting.paths import digests_of, paths_of
 from epiturn.output.terms import period_factor
 from epiturn.results import table
 from epiturn.results.forecast import Forecast
@@ -20,8 +20,7 @@ Row: TypeAlias = dict[str, Any]
 
 def cells_of_forecasts(forecasts: Sequence[Forecast]) -> list[Row]:
     """No draws stay with the forecasts, since those of thousands of regions would not fit in memory."""
-    sources = [view_of(forecast).source for forecast in forecasts]
-    digests = digests_of([source for source in sources if isinstance(source, SamplePaths)])
+    digests = digests_of([paths_of(forecast) for forecast in forecasts])
     milestones = summarise_each([(digest.answers, digest.calendar, digest.withheld) for digest in digests])
     return [_cells_of_forecast(forecast, rows) for forecast, rows in zip(forecasts, milestones, strict=True)]
 

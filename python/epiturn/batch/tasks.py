@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 from epiturn.batch.cells import Row, cells_of_forecasts, flattened
 from epiturn.errors import DataError, EpiturnError
-from epiturn.execution import spare_threads
+from epiturn.execution import spare_threads, thread_count
 from epiturn.forecasting.backtest import Plan, backtest, backtest_together
 from epiturn.forecasting.forecast import forecast
 from epiturn.forecasting.head_start import HeadStart
@@ -38,9 +38,6 @@ Region: TypeAlias = tuple[str, Subject | str]
 _NOT_SETTINGS = {"self", "outbreak", "threads", "executor"}
 
 _QUICK_REGIONS_PER_JOB = 4
-# Forecasts share the calls of the Rust core, so that threads seldom wait for the GIL. A job takes some 100 ms.
-_FORECASTS_PER_JOB = 32
-_VALUES_PER_JOB = 2_000_000
 
 
 def require_task(task: Any, settings: Settings) -> None:
@@ -63,11 +60,10 @@ def most_per_job(task: Any, settings: Settings) -> int:
     if task != "forecast":
         return _QUICK_REGIONS_PER_JOB if isinstance(task, str) else 1
     try:
-        question = Question.of(**settings)
+        return Question.of(**settings).regions_at_once
     except DataError:
         # Every region's row gives this reason.
-        return _FORECASTS_PER_JOB
-    return min(max(_VALUES_PER_JOB // (question.draws * question.days), 1), _FORECASTS_PER_JOB)
+        return _QUICK_REGIONS_PER_JOB
 
 
 def begin_together(
@@ -88,7 +84,7 @@ def begin_together(
         try:
             if task == "forecast":
                 with spare_threads(executor, threads) as spare:
-                    head_start = None if spare is None else HeadStart(spare, remaining)
+                    head_start = None if spare is None else HeadStart(spare, thread_count(threads), remaining)
                     begun = forecast_together(everyone, Question.of(**settings), head_start=head_start)
             else:
                 begun = backtest_together(everyone, Plan.of(**settings), threads, executor)

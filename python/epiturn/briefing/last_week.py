@@ -15,6 +15,7 @@ from epiturn.errors import DataError
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.regions import forecast_together
 from epiturn.forecasting.season import reported_weeks, weeks_ending
+from epiturn.results.estimate import censored_quantiles
 from epiturn.results.forecast import Forecast
 from epiturn.series.calendar import Label
 from epiturn.series.neighbours import with_neighbours
@@ -43,7 +44,7 @@ class Check:
 
     def is_within(self, width: float) -> bool:
         """Whether the outcome lies in the central interval of this width, such as 0.95."""
-        low, high = np.quantile(self.draws, [(1 - width) / 2, (1 + width) / 2], method="inverted_cdf")
+        low, high = censored_quantiles(self.draws, np.array([1 - width, 1 + width]) / 2)
         return bool(low <= self.outcome <= high)
 
 

@@ -17,7 +17,7 @@ from epiturn.forecasting.season import reported_weeks, weeks_ending
 from epiturn.forecasting.season_outlook import SeasonOutlook, season_of
 from epiturn.nowcasting.weeks import LastPeriods, last_periods
 from epiturn.reproduction.curve import TOO_FEW_YET
-from epiturn.results.estimate import is_missing
+from epiturn.results.estimate import censored_quantiles, is_missing
 from epiturn.results.forecast import Forecast
 from epiturn.results.milestones import LONG_SILENCE
 from epiturn.series.measures import measure_of
@@ -223,7 +223,7 @@ class Standing:
 
 def median_of(draws: Floats) -> float:
     """One of the draws, and so whole for counts."""
-    return float(np.quantile(draws, 0.5, method="inverted_cdf"))
+    return float(censored_quantiles(draws)[0])
 
 
 def is_weekly(series: OutbreakView, measure: str) -> bool:

@@ -122,17 +122,22 @@ class Drawn:
         return np.rint(published) if self.curve.counted else published
 
     def total(self) -> Total:
-        revisions = np.zeros(1) if self.recent is None else self.daily_revisions().sum(axis=0)
+        revisions = np.zeros(1) if self.recent is None else self._revision_over(self.recent, self._revised_rows)
         return Total(self.measure, self.series.total(self.measure), revisions, self.reporting.rows_end - self.curve.end)
 
     @property
     def revisions(self) -> Floats:
         """By draw and day up to the curve's end: how far the nowcast's draw lies from its median."""
-        return self._revisions_of(self._revised_rows).T
+        return np.zeros((self.question.draws, _KNOWN_DAYS)) if self.recent is None else self.daily_revisions().T
 
     def daily_revisions(self) -> Floats:
         """The same by day and draw, as the core takes them. Without a nowcast there are no days."""
-        return np.zeros((0, 1)) if self.recent is None else self._revisions_of(self._revised_rows)
+        if self.recent is None:
+            return np.zeros((0, 1))
+        by_row = np.zeros((len(self.recent.days) + 1, self.question.draws))
+        by_row[:-1] = (self.recent.paths - self.recent.median).T
+        by_row[:-1] /= self._days_sharing(self.recent)[:, None]
+        return by_row[self._revised_rows]
 
     @cached_property
     def _revised_rows(self) -> Ints:
@@ -152,16 +157,16 @@ class Drawn:
                 rows[starts[row] - first : stops[row] - first] = row
         return rows
 
-    def _revisions_of(self, rows: Ints) -> Floats:
-        """By day and draw."""
-        if self.recent is None:
-            return np.zeros((len(rows), self.question.draws))
-        apart = np.zeros((len(self.recent.days) + 1, self.question.draws))
-        apart[:-1] = (self.recent.paths - self.recent.median).T
-        if not self.curve.held:
-            covered = self._revised_rows[self._revised_rows >= 0]
-            apart /= np.maximum(np.bincount(covered, minlength=len(apart)), 1)[:, None]
-        return apart[rows]
+    def _days_sharing(self, recent: Recent) -> Ints:
+        """For each of the nowcast's rows, among how many days its revision is shared out."""
+        days = _days_in_rows(recent, self._revised_rows)
+        return np.ones_like(days) if self.curve.held else np.maximum(days, 1)
+
+    def _revision_over(self, recent: Recent, rows: Ints) -> Floats:
+        """By draw, the sum of the daily revisions on the days that have these `rows`."""
+        shares = _days_in_rows(recent, rows) / self._days_sharing(recent)
+        (used,) = np.nonzero(shares)
+        return np.asarray(np.einsum("dr,r->d", recent.paths[:, used] - recent.median[used], shares[used]))
 
     def sampler(self) -> _core.Sampler:
         if self.cases is None or self.coupling is None:
@@ -225,8 +230,13 @@ class Drawn:
         known = np.array([[before], [weeks[-1]]])
         if self.recent is None:
             return known
-        revised = self._revisions_of(self._revised_rows[-_KNOWN_DAYS:]).reshape(2, 7, -1).sum(axis=1)
+        rows_by_week = self._revised_rows[-_KNOWN_DAYS:].reshape(2, 7)
+        revised = np.array([self._revision_over(self.recent, rows) for rows in rows_by_week])
         return np.asarray(np.maximum(known + (revised / 7 if self.curve.held else revised), 0))
+
+
+def _days_in_rows(recent: Recent, rows: Ints) -> Ints:
+    return np.bincount(rows[rows >= 0], minlength=len(recent.days))
 
 
 def draw_measures(

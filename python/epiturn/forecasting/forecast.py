@@ -9,6 +9,7 @@ from typing import Any, TypeVar, overload
 
 from epiturn.distributions import Delay
 from epiturn.errors import DataError, EpiturnWarning
+from epiturn.forecasting.groups import in_groups
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.regions import forecast_together
 from epiturn.names import listing
@@ -133,7 +134,8 @@ def forecast(
     )
     if isinstance(outbreak, Mapping):
         regions, unreadable = readable_regions(outbreak)
-        return successes(forecast_together(regions, question, zeros_count=True) | unreadable, outbreak)
+        forecasts = successes(forecast_together(regions, question, zeros_count=True) | unreadable, outbreak)
+        return in_groups(forecasts, question.regions_at_once)
     result = the_one(forecast_together(alone(outbreak), question))
     return dataclasses.replace(result, outbreak=outbreak)
 

@@ -15,9 +15,13 @@ _REGIONS_PER_JOB = 64
 
 
 class HeadStart:
-    """The Rt of the cases in as many of the `wanted` regions as `workers` get through. The rest have theirs later."""
+    """The Rt of the cases in as many of the `wanted` regions as `workers` get through. The rest have theirs later.
 
-    def __init__(self, workers: Executor, wanted: Collection[str]) -> None:
+    `threads` counts the workers and the calling thread. The nowcast, which comes first, may use as many.
+    """
+
+    def __init__(self, workers: Executor, threads: int, wanted: Collection[str]) -> None:
+        self.threads = threads
         self._workers = workers
         self._wanted = wanted
         self._waiting: dict[str, RtSeries] = {}

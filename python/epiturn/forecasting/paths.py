@@ -21,9 +21,10 @@ from epiturn.forecasting.rt_paths import recent_rt_series, rt_paths
 from epiturn.forecasting.season import Season, season_answers, threshold_answers
 from epiturn.reproduction.curve import RtCurve, RtSeries, rt_curve, rt_curves
 from epiturn.reproduction.table import tabulated
-from epiturn.results.forecast import Digest
+from epiturn.results.forecast import Digest, Forecast
 from epiturn.results.milestones import Answers
 from epiturn.series.view import OutbreakView
+from epiturn.views import view_of
 
 _NO_SCALE = "the values have only been zero, so nothing shows how high they might go"
 
@@ -145,6 +146,13 @@ class SamplePaths:
         stand_in = np.full(len(known), self._drawn.curve.level[-7:].mean())
         stand_in[:7] = 0
         return np.where(np.isnan(known), stand_in, known)
+
+
+def paths_of(forecast: Forecast) -> SamplePaths:
+    """It must not be a projection."""
+    source = view_of(forecast).source
+    assert isinstance(source, SamplePaths)
+    return source
 
 
 def digests_of(sources: Sequence[SamplePaths]) -> list[Digest]:

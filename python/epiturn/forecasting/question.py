@@ -21,6 +21,9 @@ TARGETS = ("cases", "deaths", "active")
 MAX_DAYS = 366
 # Every path is held in memory, and more would not sharpen the quantiles to any purpose.
 MAX_DRAWS = 100_000
+# Regions share a call of the Rust core up to these numbers of them and of values drawn, which takes some 70 ms.
+_MOST_REGIONS_AT_ONCE = 32
+_MOST_VALUES_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -117,6 +120,11 @@ class Question:
         """Rt compares a day with those that infect it, and so shows the growth of this many days before."""
         lags = np.arange(len(self.generation_weights))
         return float(self.generation_weights @ lags**2 / (2 * self.generation_weights @ lags))
+
+    @property
+    def regions_at_once(self) -> int:
+        """How many have their milestones read off together."""
+        return min(max(_MOST_VALUES_AT_ONCE // (self.draws * self.days), 1), _MOST_REGIONS_AT_ONCE)
 
     @property
     def measure(self) -> str:

@@ -18,6 +18,7 @@ from epiturn.forecasting.question import MAX_DAYS, Question
 from epiturn.forecasting.season import Season
 from epiturn.forecasting.season_outlook import Seasons
 from epiturn.nowcasting.completion import Completion, each_completion
+from epiturn.nowcasting.recent import Drawing
 from epiturn.reproduction.curve import RtCurve
 from epiturn.results.forecast import Forecast, ForecastView
 from epiturn.series.calendar import show
@@ -81,8 +82,9 @@ def draw_together(
     longest = max(everyone[name].days for name in regions)
     require_memory(_ARRAYS_HELD * question.draws * (longest + question.days), "This forecast", "Ask for fewer draws.")
 
+    drawing = Drawing(question.draws, question.seed, threads=1 if head_start is None else head_start.threads)
     completions = {}
-    for name, completion in each_completion(everyone, question.nowcast, draws=question.draws, seed=question.seed):
+    for name, completion in each_completion(everyone, question.nowcast, drawing):
         completions[name] = completion
         if head_start is not None:
             head_start.add(name, completion, question)

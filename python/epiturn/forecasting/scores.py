@@ -57,8 +57,11 @@ def baseline(weekly: Floats, weeks: int, seed: int) -> Floats:
     Its steps are past weekly changes, with either sign.
     """
     past_changes = np.diff(weekly) if len(weekly) > 1 else np.zeros(1)
-    choices, signs = _random_steps(len(past_changes), weeks, seed)
-    distances = np.sort(np.abs(np.cumsum(past_changes[choices] * signs, axis=0)))
+    walks = np.append(past_changes, -past_changes).take(_random_steps(len(past_changes), weeks, seed))
+    # `cumsum` is several times slower along this axis.
+    for week in range(1, weeks):
+        walks[week] += walks[week - 1]
+    distances = np.sort(np.abs(walks))
     # With the mirror images, the median is exactly the last week's total.
     symmetric_walks = np.hstack([-distances[:, ::-1], distances])
     return np.asarray(np.maximum(weekly[-1] + hub_quantiles(symmetric_walks), 0))
@@ -74,8 +77,8 @@ def hub_quantiles(ordered: Floats) -> Floats:
 
 # The regions of one origin mostly have as many weeks as each other.
 @lru_cache(maxsize=8)
-def _random_steps(changes: int, weeks: int, seed: int) -> tuple[Ints, Floats]:
-    """By week and walk: which of the past changes, and with which sign."""
+def _random_steps(changes: int, weeks: int, seed: int) -> Ints:
+    """By week and walk: which of the past changes, or of their opposites, which are numbered after them."""
     choices = np.random.default_rng(seed).choice(changes, (_BASELINE_WALKS, weeks))
-    signs = np.random.default_rng([seed, 1]).choice([-1.0, 1.0], choices.shape)
-    return choices.T.copy(), signs.T.copy()
+    are_opposite = np.random.default_rng([seed, 1]).choice([True, False], choices.shape)
+    return np.ascontiguousarray((choices + changes * are_opposite).T)

@@ -20,6 +20,7 @@ from epiturn.forecasting.season_calendar import (
     usual_season,
     with_epidemics,
 )
+from epiturn.results.estimate import censored_quantiles
 from epiturn.results.forecast import Forecast
 from epiturn.results.milestones import Answers, tabulate
 from epiturn.series.calendar import Calendar
@@ -96,7 +97,7 @@ class SeasonOutlook:
     @cached_property
     def so_far(self) -> Floats:
         """The weeks that the data reach, with the nowcast's medians."""
-        return np.asarray(np.quantile(self.weeks[:, : self.weeks_known], 0.5, axis=0, method="inverted_cdf"))
+        return np.asarray(censored_quantiles(self.weeks[:, : self.weeks_known])[0])
 
     @property
     def usual_peak(self) -> float | None:

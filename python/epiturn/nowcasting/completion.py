@@ -66,11 +66,11 @@ def complete_all(
     regions: Mapping[str, OutbreakView], nowcast: bool = True, *, draws: int, seed: int
 ) -> dict[str, Completion]:
     """Every region's completion. Their draws line up. With `nowcast` off, the values are left as they stand."""
-    return dict(each_completion(regions, nowcast, draws=draws, seed=seed))
+    return dict(each_completion(regions, nowcast, Drawing(draws, seed)))
 
 
 def each_completion(
-    regions: Mapping[str, OutbreakView], nowcast: bool, *, draws: int, seed: int
+    regions: Mapping[str, OutbreakView], nowcast: bool, drawing: Drawing
 ) -> Iterator[tuple[str, Completion]]:
     """As `complete_all`, but each is given as soon as it is ready."""
     if not isinstance(nowcast, bool | np.bool_):
@@ -78,7 +78,7 @@ def each_completion(
     corrected = {name: series for name, series in regions.items() if nowcast and series.corrects_late_reports}
     recent: dict[str, dict[str, Recent]] = {name: {} for name in corrected}
     for measure in dict.fromkeys(measure for series in corrected.values() for measure in series.measures):
-        for name, found in recent_values(corrected, measure, None, Drawing(draws, seed)).items():
+        for name, found in recent_values(corrected, measure, None, drawing).items():
             if _matters(found):
                 recent[name][measure] = found
 

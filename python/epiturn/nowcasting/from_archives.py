@@ -12,12 +12,10 @@ import numpy as np
 
 from epiturn import _core
 from epiturn.arrays import Floats, Ints
-from epiturn.execution import core_errors, progress
-from epiturn.nowcasting import calibration, triangle
+from epiturn.execution import core_errors, local_workers, progress, run_tasks
+from epiturn.nowcasting.between_regions import region_correlation
 from epiturn.nowcasting.grid import Grid, grid_for
-from epiturn.nowcasting.past_errors import releases_to_repeat
 from epiturn.nowcasting.recent import Drawing, Outlook, Recent
-from epiturn.nowcasting.restatements import without_restatements
 from epiturn.series.archive import Archive
 from epiturn.series.view import OutbreakView
 
@@ -63,48 +61,11 @@ class _Region:
         whole = series.whole()
         values = whole.published(measure)
         positions = np.flatnonzero(~np.isnan(values))
-        archive = without_restatements(series.archives[measure], series.scale == "count")
-        archive = archive.shifted(-series.calendar.origin)
+        archive = series.archives[measure].shifted(-series.calendar.origin)
+        archive = dataclasses.replace(
+            archive, value=_core.values_without_restatements(archive, series.scale == "count")
+        )
         return cls(series, archive, positions + whole.calendar.origin, values[positions])
-
-
-@dataclass(frozen=True, eq=False)
-class _Learned:
-    """The core's nowcasts by release, lag and field; the grain; and the share known after each delay."""
-
-    nowcasts: Floats
-    grain: float
-    reported_by: Floats
-
-
-class _Source:
-    """What the regions of one source have in common: the grid, the releases missed, and their pooled links."""
-
-    def __init__(self, regions: Collection[_Region], grid: Grid) -> None:
-        self.grid = grid
-        self._are_counts = next(iter(regions)).series.scale == "count"
-        # Triangles are made again when needed, so that memory does not grow with their size times their number.
-        total = triangle.added_up((triangle.triangle_of(region.archive, grid) for region in regions), grid)
-        self._missed = triangle.missed_releases(total, grid, self._are_counts)
-        self._pooled: _core.Ladder | None = None
-        if len(regions) > 1:
-            self._pooled, _ = self._ladder(triangle.without_releases(total, self._missed))
-
-    def learn(self, region: _Region) -> _Learned:
-        cells = triangle.triangle_of(region.archive, self.grid)
-        missed = self._missed | triangle.missed_releases(cells, self.grid, self._are_counts)
-        ladder, grain = self._ladder(triangle.without_releases(cells, missed))
-        with core_errors():
-            lines = ladder.nowcasts()
-        nowcasts = lines.reshape(releases_to_repeat(self.grid), len(self.grid.delays), -1)
-        return _Learned(nowcasts, grain, reported_by=np.exp(-ladder.log_factors()).mean(axis=0))
-
-    def _ladder(self, cells: Floats) -> tuple[_core.Ladder, float]:
-        grid = self.grid
-        grain = triangle.grain_of(cells, grid, self._are_counts)
-        releases = releases_to_repeat(grid)
-        with core_errors():
-            return _core.nowcast_ladder(cells, grid.first_typical_row, grid.step, grain, releases, self._pooled), grain
 
 
 def _nowcast_together(
@@ -114,35 +75,38 @@ def _nowcast_together(
     grid = grid_for([region.archive for region in regions.values()], days, max_delay)
     if grid is None:
         return {}
-    source = _Source(regions.values(), grid)
-
-    stride = math.ceil(len(regions) / _MOST_SAMPLED)
-    sample = {name: source.learn(regions[name]) for name in list(regions)[::stride]}
+    are_counts = next(iter(regions.values())).series.scale == "count"
+    with core_errors():
+        source = _core.Source([region.archive for region in regions.values()], grid, are_counts)
+        stride = math.ceil(len(regions) / _MOST_SAMPLED)
+        sample = {name: source.learn(regions[name].archive) for name in list(regions)[::stride]}
     usual_scales = None
     if len(sample) > 1:
-        each_alone = [calibration.calibrate(one.nowcasts, grid, one.grain) for one in sample.values()]
-        usual_scales = np.mean([one.scales for one in each_alone], axis=0)
-        drawing = dataclasses.replace(drawing, region_correlation=calibration.region_correlation(each_alone))
+        _, scales, scores = zip(*(one.calibrated() for one in sample.values()), strict=True)
+        usual_scales = np.mean(scales, axis=0)
+        correlation = region_correlation(*np.array(scores).transpose(2, 0, 1))
+        drawing = dataclasses.replace(drawing, region_correlation=correlation)
+
+    def nowcast_one(name: str) -> Recent | None:
+        with core_errors():
+            learned = sample.get(name) or source.learn(regions[name].archive)
+        lines, _, _ = learned.calibrated(usual_scales)
+        return _drawn(regions[name], measure, learned, lines, grid, drawing)
 
     names = [name for name in regions if name in wanted]
     found: dict[str, Recent] = {}
-    with progress("Nowcasting", len(names)) as report:
-        for done, name in enumerate(names, 1):
-            learned = sample.get(name) or source.learn(regions[name])
-            outlook = calibration.calibrate(learned.nowcasts, grid, learned.grain, usual_scales).outlook
-            archive = regions[name].archive
-            if not archive.from_increments:
-                outlook = calibration.with_doubt_of_few_versions(outlook, grid, len(archive.releases))
-            recent = _drawn(regions[name], measure, learned, outlook, grid, drawing)
+    with local_workers(None, drawing.threads, len(names)) as workers, progress("Nowcasting", len(names)) as report:
+        for done, (number, recent) in enumerate(run_tasks(nowcast_one, zip(names), workers), 1):
             if recent is not None:
-                found[name] = recent
+                found[names[number]] = recent
             report(done)
     return found
 
 
 def _drawn(
-    region: _Region, measure: str, learned: _Learned, outlook: Outlook, grid: Grid, drawing: Drawing
+    region: _Region, measure: str, learned: _core.Learned, lines: Floats, grid: Grid, drawing: Drawing
 ) -> Recent | None:
+    """`lines` has the fields of an `Outlook` for each lag."""
     # A row that has reached the last column has settled.
     unsettled_rows = min(len(grid.delays) - 1, grid.rows)
     lags = grid.rows - 1 - grid.row_of(region.days)
@@ -153,9 +117,9 @@ def _drawn(
     lags = lags[is_recent]
     known = region.values[is_recent]
 
-    outlook = Outlook(*(getattr(outlook, field.name)[:unsettled_rows] for field in dataclasses.fields(outlook)))
+    outlook = Outlook(*lines[:unsettled_rows].T)
     paths = drawing.final_values(region.series, measure, outlook, grid.step, learned.grain)[:, lags]
     # What came on a holiday was left out of the triangle, but it has come.
-    came_since = known > np.nan_to_num(outlook.known[lags])
-    paths = np.maximum(paths, np.where(came_since, known, 0.0))
+    was_counted = known <= outlook.known[lags]
+    np.maximum(paths, np.where(was_counted, 0.0, known), out=paths)
     return Recent(positions[is_recent], known, outlook.completeness[lags], paths, grid.delays, learned.reported_by)

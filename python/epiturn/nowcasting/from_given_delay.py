@@ -9,7 +9,6 @@ from epiturn.arrays import Floats, Ints
 from epiturn.execution import core_errors
 from epiturn.nowcasting.grid import rhythm_of, rows_back
 from epiturn.nowcasting.recent import Drawing, Outlook, Recent
-from epiturn.nowcasting.triangle import least_grain
 from epiturn.series.given_delay import GivenDelay
 from epiturn.series.view import OutbreakView
 
@@ -19,6 +18,9 @@ _SETTLED_ROWS = 70
 _LEAST_COMPLETENESS = 1e-6
 # The core's limit on the relative error of a row's log completeness.
 _LARGEST_DELAY_ERROR = 2.0
+# Rates and shares have no natural grain, so theirs is at least this share of their usual level.
+_LEAST_RELATIVE_GRAIN = 1e-4
+_TINY = 1e-12
 
 
 def nowcast_given_delay(series: OutbreakView, measure: str, max_delay: int | None, drawing: Drawing) -> Recent | None:
@@ -61,6 +63,13 @@ def nowcast_given_delay(series: OutbreakView, measure: str, max_delay: int | Non
     paths = np.maximum(paths[:, lags], known[lags])
     delays = np.arange(len(given.reported_by))
     return Recent(positions[is_recent], known[lags], completeness[lags], paths, delays, given.reported_by)
+
+
+def least_grain(values: Floats, are_counts: bool) -> float:
+    if are_counts:
+        return 1.0
+    known = np.abs(values[~np.isnan(values)])
+    return max(_LEAST_RELATIVE_GRAIN * float(known.mean()), _TINY) if len(known) else _TINY
 
 
 def _spans(series: OutbreakView, measure: str, last_day: int, step: float, rows: int) -> Ints:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epiturn import _core
 from epiturn.arrays import Floats, Ints
-from epiturn.nowcasting.restatements import previous_values
 from epiturn.series.archive import Archive
 
 # Rows kept before the longest delay, daily and otherwise. The core's memory of older ones has all but faded.
@@ -142,8 +142,9 @@ def _changed_by_delay(archives: Sequence[Archive], limit: int) -> Floats:
         delays = np.maximum(archive.known_on - archive.day + archive.lead, 0)
         # The first release holds all earlier history, which did not come late.
         counted = (delays <= limit) & (archive.known_on > max(first_release, last_release - _DAYS_FOR_DELAYS))
-        changes = np.nan_to_num(archive.value) - np.nan_to_num(previous_values(archive))
-        changed_by_delay += np.bincount(delays[counted], np.abs(changes[counted]), limit + 1)
+        values = np.array([_core.previous_values(archive)[counted], archive.value[counted]])
+        before, after = np.where(np.isnan(values), 0.0, values)
+        changed_by_delay += np.bincount(delays[counted], np.abs(after - before), limit + 1)
     return changed_by_delay
 
 

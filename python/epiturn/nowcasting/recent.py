@@ -85,11 +85,12 @@ class Outlook:
 
 @dataclass(frozen=True)
 class Drawing:
-    """How many draws to make, and how they go together between regions."""
+    """How many draws to make, how they go together between regions, and how many regions to work on at once."""
 
     draws: int
     seed: int
     region_correlation: float = 0.0
+    threads: int = 1
 
     def final_values(self, series: OutbreakView, measure: str, outlook: Outlook, step: float, grain: float) -> Floats:
         """A row for each draw and a column for each row of the outlook."""
@@ -99,7 +100,8 @@ class Drawing:
         seeds = (self._seed_for(measure), self._seed_for(measure, series.region))
         with core_errors():
             changes = _core.nowcast_draws(rows, grain, series.scale == "count", correlations, seeds, self.draws)
-        return np.clip(np.nan_to_num(outlook.known) + changes, 0, series.ceiling(measure))
+        changes += np.where(np.isnan(outlook.known), 0.0, outlook.known)
+        return changes.clip(0, series.ceiling(measure), out=changes)
 
     def _seed_for(self, *names: str | None) -> int:
         """By name, so that a region's draws do not depend on its place among the others."""

@@ -9,6 +9,7 @@ from epiturn.arrays import Floats
 from epiturn.forecasting.paths import SamplePaths
 from epiturn.output.phrases import about
 from epiturn.output.terms import Terms
+from epiturn.results.estimate import censored_quantiles
 from epiturn.results.forecast import Forecast
 from epiturn.series.measures import measure_of
 from epiturn.views import view_of
@@ -32,7 +33,7 @@ def weekly_table(forecast: Forecast, with_projections: bool = True) -> pd.DataFr
     weekly = shown_weeks(forecast)
     shown = weekly.iloc[:_MOST_WEEKS]
     # The sentences use the same rule, so that a week has one interval wherever it is given.
-    values = np.quantile(shown.to_numpy(), list(_QUANTILE_COLUMNS.values()), axis=1, method="inverted_cdf")
+    values = censored_quantiles(shown.to_numpy().T, np.array(list(_QUANTILE_COLUMNS.values())))
     quantiles = pd.DataFrame(values.T, shown.index.rename("week to"), list(_QUANTILE_COLUMNS))
     if forecast.outbreak.scale != "count":
         return quantiles.round(Terms.of(view_of(forecast.outbreak), measure_of(forecast.target)).decimals)

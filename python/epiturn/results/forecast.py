@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Literal, Protocol
 
 import numpy as np
@@ -100,6 +101,8 @@ class ForecastView:
         None for a projection.
     draw_weeks
         Gives the paths by draw and week, where that is quicker than adding up their days.
+    read_digest
+        Gives the source's digest, where that is quicker together with those of other regions.
     """
 
     source: Draws
@@ -110,6 +113,7 @@ class ForecastView:
     threshold: float | None = None
     seasons: SeasonAnswers | None = None
     draw_weeks: Callable[[], Floats] | None = None
+    read_digest: Callable[[], Digest] | None = None
 
     @classmethod
     def after(cls, series: OutbreakView, days: int, source: Draws, load: Load) -> ForecastView:
@@ -127,7 +131,7 @@ class ForecastView:
 
     @cached_property
     def digest(self) -> Digest:
-        return self.source.digest()
+        return self.source.digest() if self.read_digest is None else self.read_digest()
 
     @staticmethod
     def by_week(paths: Floats, target: str, scale: str) -> Floats:
@@ -214,7 +218,7 @@ class Forecast:
         else:
             weeks = view.draw_weeks()
         draws = pd.RangeIndex(self.draws, name="draw")
-        return pd.DataFrame(weeks.T, index=self._view.future[6::7], columns=draws, copy=False)
+        return pd.DataFrame(weeks.T, index=_week_ends(view.calendar, view.days).view(), columns=draws, copy=False)
 
     @property
     def milestones(self) -> pd.DataFrame:
@@ -354,3 +358,9 @@ class Forecast:
 
     def __repr__(self) -> str:
         return display.describe(self)
+
+
+# Regions share their weeks, and an index is slow to make.
+@lru_cache(maxsize=8)
+def _week_ends(calendar: Calendar, days: int) -> pd.Index:
+    return calendar.index(0, days)[6::7]

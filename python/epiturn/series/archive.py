@@ -92,6 +92,10 @@ class Archive:
         if self.cut is not None and self.cut.passed_on <= self.known_until:
             return self.cut.stop
 
+        is_last = self.day == self.day.max()
+        if not np.isnan(self.value[is_last][-1]):
+            return int(self.day.max()) + 1
+        # The last day's value was withdrawn.
         first = int(self.day.min())
         values = self.shifted(first).latest(int(self.day.max()) + 1 - first)
         known_days = np.flatnonzero(~np.isnan(values))
@@ -102,12 +106,14 @@ class Archive:
 
         With increments, a day of the series that has no revision is 0.
         """
-        inside = self._where((self.day >= 0) & (self.day < days))
-        revised_days, from_the_end = np.unique(inside.day[::-1], return_index=True)
+        (inside,) = np.nonzero((self.day >= 0) & (self.day < days))
+        latest_revision = np.full(days, -1)
+        np.maximum.at(latest_revision, self.day[inside], inside)
+        is_revised = latest_revision >= 0
         values = np.full(days, np.nan)
         if self.from_increments and len(self.day):
             values[self.day[0] % self.step :: self.step] = 0.0
-        values[revised_days] = inside.value[::-1][from_the_end]
+        values[is_revised] = self.value[latest_revision[is_revised]]
         return values
 
     def _where(self, keep: Flags) -> Archive:

@@ -1,6 +1,7 @@
 //! Python bindings: they check and copy arrays, release the GIL, and turn errors into exceptions.
 
 mod answers;
+mod archives;
 mod convert;
 mod convolution;
 mod curve;
@@ -21,6 +22,7 @@ mod _core {
     #[pymodule_export]
     use crate::{
         answers::{forecast_active, forecast_answers, forecast_weekly_means, summarise_answers},
+        archives::{Learned, Source, previous_values, values_without_restatements},
         convolution::{convolution_curve, convolution_problem},
         curve::Curve,
         delay::{delay_curve, delay_problem, delay_solve_tabulated, delay_stage_times},
@@ -28,7 +30,7 @@ mod _core {
         growth::{growth_curve, growth_problem},
         lines::lines_problem,
         noise::{Noise, correlated_noise, count_noise, residual_noise, series_noise},
-        nowcast::{Ladder, nowcast_draws, nowcast_given_delay, nowcast_ladder, nowcast_scales},
+        nowcast::{Ladder, nowcast_draws, nowcast_given_delay, nowcast_ladder},
         problem::{Problem, score_candidates, simd_paths},
         reproduction::rt_curves,
         series::{daily_curve, repair_counts, reporting_habits, tail_looks_incomplete, usual_spans, wave_starts},

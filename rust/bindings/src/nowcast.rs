@@ -3,12 +3,12 @@
 use epiturn_core::error::require;
 use epiturn_core::nowcast::level::Row;
 use epiturn_core::nowcast::triangle::{Triangle, Units};
-use epiturn_core::nowcast::{draws, links, past, scales};
+use epiturn_core::nowcast::{draws, links, past};
 use epiturn_core::schedule::Matrix;
 use pyo3::prelude::*;
 
 use crate::convert::{Output, Table, checked, matrix, output};
-use crate::supervise::{at_once, supervise, watched_if};
+use crate::supervise::{supervise, watched_if};
 
 /// Beyond this many cells of a triangle, or values drawn, the work is long enough to be watched for Ctrl-C.
 const MOST_CELLS_UNWATCHED: usize = 10_000;
@@ -61,35 +61,6 @@ pub fn nowcast_ladder(
     let links =
         watched_if(py, is_large(&triangle), |control| past::past_links(&triangle, units, releases, pooled, control))?;
     Ok(Ladder { triangle, units, links })
-}
-
-/// The attributes of `nowcasting.past_errors.PastErrors`.
-#[derive(FromPyObject)]
-pub struct PastErrors<'py> {
-    error: Table<'py>,
-    flow: Table<'py>,
-    shared_sd: Table<'py>,
-    own_variance: Table<'py>,
-    noise_variance: Table<'py>,
-    share_due: Table<'py>,
-    recency: Table<'py>,
-}
-
-/// The factors on the shared and the own variance, from those that are expected.
-#[pyfunction]
-pub fn nowcast_scales(band: PastErrors, shared: f64, own: f64) -> PyResult<[f64; 2]> {
-    at_once(|| {
-        let errors = scales::Errors {
-            error: matrix(&band.error)?,
-            flow: matrix(&band.flow)?,
-            shared_sd: matrix(&band.shared_sd)?,
-            own_variance: matrix(&band.own_variance)?,
-            noise_variance: matrix(&band.noise_variance)?,
-            share_due: matrix(&band.share_due)?,
-            recency: matrix(&band.recency)?,
-        };
-        errors.scales([shared, own])
-    })
 }
 
 /// `rows` are the oldest first, each with what is known, its log factor and that factor's relative error.

@@ -92,6 +92,16 @@ def bridged(rows: Floats) -> Floats:
     known = ~np.isnan(rows)
     if known.all():
         return rows
+    # Most rows lack only their first weeks, which is far quicker to mend.
+    first_values = np.take_along_axis(rows, known.argmax(axis=1)[:, None], axis=1)
+    mended = np.where(known, rows, first_values)
+    has_gaps = (known[:, :-1] & ~known[:, 1:]).any(axis=1)
+    if has_gaps.any():
+        mended[has_gaps] = _across_gaps(rows[has_gaps], known[has_gaps])
+    return mended
+
+
+def _across_gaps(rows: Floats, known: Flags) -> Floats:
     width = rows.shape[1]
     columns = np.arange(width)
     before = np.maximum.accumulate(np.where(known, columns, -1), axis=1)

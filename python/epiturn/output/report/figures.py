@@ -18,6 +18,7 @@ from epiturn.output.phrases import about, capital, day, two_decimals
 from epiturn.output.report.chart import Chart
 from epiturn.output.sentences.forecast import terms_of
 from epiturn.output.sentences.season import has_peaked
+from epiturn.results.estimate import censored_quantiles
 from epiturn.results.forecast import Forecast
 from epiturn.series.view import OutbreakView
 from epiturn.units import WEEK
@@ -294,7 +295,7 @@ def _pen(number: int) -> str:
 
 def _quantiles(draws: Floats) -> Floats:
     """Of each column, at the levels of a fan. They are draws themselves, as in the sentences."""
-    return np.asarray(np.quantile(draws, _LEVELS, axis=0, method="inverted_cdf"))
+    return censored_quantiles(draws, np.array(_LEVELS))
 
 
 def _positions(labels: pd.Index, series: OutbreakView) -> Ints:

@@ -31,6 +31,8 @@ const WEEKDAY_ROWS: usize = 70;
 const FOR_WEEKDAY: f64 = 30.0;
 /// Enough for full precision from the start that `posterior_mode` takes.
 const NEWTON_STEPS: usize = 6;
+/// Each step squares the error, so none need follow one as small as this.
+const LAST_STEP: f64 = 1e-5;
 /// Keeps the variance of an empty row's observation finite.
 const LEAST_MEAN: f64 = 1e-12;
 
@@ -218,13 +220,18 @@ fn own_variance(row: Row, roughness: Roughness) -> f64 {
 
 /// The likeliest log mean of a Poisson count under a normal prior. It solves `u + exp(u) = target`.
 fn posterior_mode(count: f64, prior_mean: f64, variance: f64) -> f64 {
-    let target = prior_mean + variance * count + variance.ln();
+    let log_variance = variance.ln();
+    let target = prior_mean + variance * count + log_variance;
     let mut root = if target > 1.0 { target.ln() } else { target };
     for _ in 0..NEWTON_STEPS {
         let exponential = root.exp();
-        root -= (root + exponential - target) / (1.0 + exponential);
+        let step = (root + exponential - target) / (1.0 + exponential);
+        root -= step;
+        if step.abs() < LAST_STEP {
+            break;
+        }
     }
-    root - variance.ln()
+    root - log_variance
 }
 
 /// The log of each weekday's rows over their centred weeks, by index modulo 7. Fuller weeks count for more.

@@ -3,9 +3,9 @@
 //! The error of the band's total scales the variance that rows share, and the scatter of its rows around that total
 //! scales each row's own. Each error counts towards a factor by the share of its variance that the factor governs.
 
-use crate::error::{Result, require};
-use crate::schedule::Matrix;
-use crate::series::mean;
+use std::ops::Range;
+
+use super::errors::{Cell, Errors, sum};
 
 /// The model's own variances count as much as this many past errors.
 const PRIOR_ERRORS: f64 = 3.0;
@@ -15,17 +15,6 @@ const ITERATIONS: usize = 8;
 /// An error's log is taken as if at least this share of what was expected had come.
 const LEAST_SHARE_CAME: f64 = 0.1;
 const TINY: f64 = 1e-300;
-
-/// By past release and lag, as Python's `PastErrors` documents them.
-pub struct Errors {
-    pub error: Matrix,
-    pub flow: Matrix,
-    pub shared_sd: Matrix,
-    pub own_variance: Matrix,
-    pub noise_variance: Matrix,
-    pub share_due: Matrix,
-    pub recency: Matrix,
-}
 
 /// A weighted sum of squared errors, each over its variance.
 #[derive(Default)]
@@ -45,57 +34,48 @@ impl Evidence {
     }
 }
 
-impl Errors {
-    /// The factors on the shared and the own variances under which the squared errors average 1.
-    pub fn scales(&self, prior: [f64; 2]) -> Result<[f64; 2]> {
-        let (releases, lags) = (self.error.rows, self.error.columns);
-        let others =
-            [&self.flow, &self.shared_sd, &self.own_variance, &self.noise_variance, &self.share_due, &self.recency];
-        let is_whole = others.iter().all(|other| (other.rows, other.columns) == (releases, lags));
-        require(is_whole && lags > 0, "past errors need a lag, and one of everything in each cell")?;
-        // Most releases of a young archive have nothing to be compared with.
-        let has_errors = |release: &usize| self.recency.row(*release).iter().any(|&recency| recency > 0.0);
-        let releases: Vec<usize> = (0..releases).filter(has_errors).collect();
-
-        let [mut shared, mut own] = prior;
-        for _ in 0..ITERATIONS {
-            let (mut of_shared, mut of_own) = (Evidence::default(), Evidence::default());
-            for &release in &releases {
-                self.weigh(release, [shared, own], &mut of_shared, &mut of_own);
-            }
-            shared = of_shared.updated(shared, prior[0]);
-            own = of_own.updated(own, prior[1]);
+/// The factors on the shared and the own variances under which the squared errors of these lags average 1.
+pub fn scales(errors: &Errors, lags: Range<usize>, prior: [f64; 2]) -> [f64; 2] {
+    // Most releases of a young archive have nothing to be compared with.
+    let releases: Vec<&[Cell]> =
+        errors.band(lags).filter(|cells| cells.iter().any(|cell| cell.recency > 0.0)).collect();
+    let [mut shared, mut own] = prior;
+    for _ in 0..ITERATIONS {
+        let (mut of_shared, mut of_own) = (Evidence::default(), Evidence::default());
+        for cells in &releases {
+            weigh(cells, [shared, own], &mut of_shared, &mut of_own);
         }
-        Ok([shared, own])
+        shared = of_shared.updated(shared, prior[0]);
+        own = of_own.updated(own, prior[1]);
     }
+    [shared, own]
+}
 
-    fn weigh(&self, release: usize, [shared, own]: [f64; 2], of_shared: &mut Evidence, of_own: &mut Evidence) {
-        let (errors, flows, recency) = (self.error.row(release), self.flow.row(release), self.recency.row(release));
-        let (own_variances, share_due) = (self.own_variance.row(release), self.share_due.row(release));
-        let row_variance = |lag: usize| own * own_variances[lag] + self.noise_variance.row(release)[lag] + TINY;
-        let error: f64 = errors.iter().sum();
-        let flow: f64 = flows.iter().sum();
-        let shared_variance = shared * self.shared_sd.row(release).iter().sum::<f64>().powi(2);
-        let unshared_variance: f64 = (0..errors.len()).map(row_variance).sum();
-        let variance = shared_variance + unshared_variance;
-        // An error in the first few of many late reports says more about when they come than about how many.
-        let weight = recency.iter().copied().fold(0.0, f64::max) * mean(share_due).powi(2);
+/// One release's errors.
+fn weigh(cells: &[Cell], [shared, own]: [f64; 2], of_shared: &mut Evidence, of_own: &mut Evidence) {
+    let row_variance = |cell: &Cell| own * cell.own_variance + cell.noise_variance + TINY;
+    let (error, flow) = (sum(cells, |cell| cell.error), sum(cells, |cell| cell.flow));
+    let shared_variance = shared * sum(cells, |cell| cell.shared_sd).powi(2);
+    let unshared_variance = sum(cells, row_variance);
+    let variance = shared_variance + unshared_variance;
+    let share_due = sum(cells, |cell| cell.share_due) / cells.len() as f64;
+    // An error in the first few of many late reports says more about when they come than about how many.
+    let weight = cells.iter().map(|cell| cell.recency).fold(0.0, f64::max) * share_due.powi(2);
 
-        // The shared error is log-normal, so it is measured as a log ratio.
-        let size = flow + unshared_variance.sqrt();
-        let log_error = size * (1.0 + error / size).max(LEAST_SHARE_CAME).ln();
-        of_shared.add(log_error.powi(2) / variance, weight * shared_variance / variance);
-        if errors.len() == 1 {
-            of_own.add(error.powi(2) / variance, weight * own * own_variances[0] / variance);
-            return;
-        }
-        for lag in (0..errors.len()).filter(|&lag| recency[lag] > 0.0) {
-            let share = flows[lag] / (flow + TINY);
-            let scatter = (errors[lag] - share * error).powi(2);
-            let scatter_variance = row_variance(lag) * (1.0 - 2.0 * share) + share.powi(2) * unshared_variance;
-            let governed = own * own_variances[lag] / row_variance(lag) * (1.0 - share);
-            let squared = scatter / scatter_variance.max(TINY + scatter / LARGEST_SQUARED_ERROR);
-            of_own.add(squared, recency[lag] * share_due[lag] * governed);
-        }
+    // The shared error is log-normal, so it is measured as a log ratio.
+    let size = flow + unshared_variance.sqrt();
+    let log_error = size * (1.0 + error / size).max(LEAST_SHARE_CAME).ln();
+    of_shared.add(log_error.powi(2) / variance, weight * shared_variance / variance);
+    if let [cell] = cells {
+        of_own.add(error.powi(2) / variance, weight * own * cell.own_variance / variance);
+        return;
+    }
+    for cell in cells.iter().filter(|cell| cell.recency > 0.0) {
+        let share = cell.flow / (flow + TINY);
+        let scatter = (cell.error - share * error).powi(2);
+        let scatter_variance = row_variance(cell) * (1.0 - 2.0 * share) + share.powi(2) * unshared_variance;
+        let governed = own * cell.own_variance / row_variance(cell) * (1.0 - share);
+        let squared = scatter / scatter_variance.max(TINY + scatter / LARGEST_SQUARED_ERROR);
+        of_own.add(squared, cell.recency * cell.share_due * governed);
     }
 }

@@ -30,6 +30,16 @@ impl Units {
     }
 }
 
+pub fn require_shape(rows: usize, columns: usize) -> Result<()> {
+    require((1..=MAX_DAYS).contains(&rows), "a triangle needs 1 to 50,000 rows")?;
+    require((2..=MOST_DELAYS).contains(&columns), "a triangle needs 2 to 1,000 delays")
+}
+
+/// What was not seen counts as nothing.
+pub fn or_zero(value: f64) -> f64 {
+    if value.is_nan() { 0.0 } else { value }
+}
+
 pub fn require_values(values: &[f64]) -> Result<()> {
     require(!values.iter().any(|value| value.abs() > LARGEST_VALUE), "a value is too large")
 }
@@ -43,8 +53,7 @@ pub struct Triangle {
 
 impl Triangle {
     pub fn new(cells: Matrix, first_typical_row: usize) -> Result<Self> {
-        require((1..=MAX_DAYS).contains(&cells.rows), "a triangle needs 1 to 50,000 rows")?;
-        require((2..=MOST_DELAYS).contains(&cells.columns), "a triangle needs 2 to 1,000 delays")?;
+        require_shape(cells.rows, cells.columns)?;
         require_values(&cells.values)?;
         Ok(Self { cells, first_typical_row })
     }

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.nowcasting.past_errors import PastErrors
+from epiturn.reference.nowcasting.past_errors import PastErrors
 
 _PRIOR_ERRORS = 3.0
 _LARGEST_SQUARED_ERROR = 16.0

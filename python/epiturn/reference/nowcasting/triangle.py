@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from epiturn.arrays import Flags, Floats
+from epiturn.nowcasting.from_given_delay import least_grain
 from epiturn.nowcasting.grid import Grid
 from epiturn.series.archive import Archive
 from epiturn.units import WEEK
@@ -25,8 +26,6 @@ _LEAST_DUE = 20
 _DAILY_RELEASES_FOR_GRAIN = 140
 _OTHER_RELEASES_FOR_GRAIN = 80
 _GRAIN_ITERATIONS = 4
-# Rates and shares have no natural grain, so theirs is at least this share of their usual level.
-_LEAST_RELATIVE_GRAIN = 1e-4
 _TINY = 1e-12
 
 
@@ -120,13 +119,6 @@ def without_releases(triangle: Floats, missed: Flags) -> Floats:
     beyond_the_last = np.zeros(triangle.shape[1], dtype=bool)
     is_missed = np.concatenate([missed, beyond_the_last])[releases_of(triangle)]
     return np.where(is_missed, np.nan, triangle)
-
-
-def least_grain(values: Floats, are_counts: bool) -> float:
-    if are_counts:
-        return 1.0
-    known = np.abs(values[~np.isnan(values)])
-    return max(_LEAST_RELATIVE_GRAIN * float(known.mean()), _TINY) if len(known) else _TINY
 
 
 def grain_of(triangle: Floats, grid: Grid, are_counts: bool) -> float:

@@ -8,16 +8,15 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from epiturn import _core
 from epiturn.arrays import Floats
 from epiturn.nowcasting.grid import Grid
-from epiturn.nowcasting.past_errors import PastErrors, past_errors
 from epiturn.nowcasting.recent import Outlook
+from epiturn.reference.nowcasting.past_errors import PastErrors, past_errors
+from epiturn.reference.nowcasting.scales import scales as scales_of
 
 # The first lag of each band, for daily rows and longer ones.
 _DAILY_BANDS = (0, 3, 7, 14, 28, 56)
@@ -37,10 +36,6 @@ _MOST_MOMENTUM = 2.5
 # grow by at most the second factor, so a series that is never revised down stays so.
 _LEAST_FLOW_OVER_SD = 1.0
 _MOST_CHURN = 4.0
-# Before any evidence, regions share half of their shared variance. That counts as much as this many pairs.
-_USUAL_REGION_CORRELATION = 0.5
-_PRIOR_PAIRS = 5.0
-_HIGHEST_REGION_CORRELATION = 0.95
 # One version's revisions say little of the next one's. With two versions, the newest value is in further doubt by
 # this share. That falls by a factor of e in so many more versions, and halves for each week of a value's age.
 _DOUBT_WITH_TWO_VERSIONS = 0.2
@@ -81,7 +76,7 @@ def calibrate(nowcasts: Floats, grid: Grid, grain: float, usual_scales: Floats |
         if usual_scales is not None:
             prior = usual_scales[band]
         in_band = errors.band(slice(first, stop))
-        scales[band] = _core.nowcast_scales(in_band, *prior)
+        scales[band] = scales_of(in_band, prior)
         momentum[band] = _momentum(in_band, grid, grain)
         # Older rows have fewer errors to learn from, so each band starts half-way to the one before.
         prior = np.sqrt(scales[band])
@@ -155,13 +150,3 @@ def _momentum(band: PastErrors, grid: Grid, grain: float) -> float:
     ratio = np.clip(1 + surprise / expected, 1 / _MOST_MOMENTUM, _MOST_MOMENTUM)
     # Half of the log ratio is taken to last.
     return float(np.sqrt(ratio))
-
-
-def region_correlation(regions: Sequence[Calibrated]) -> float:
-    """The mean correlation of the shared error over all pairs of regions, in time linear in their number."""
-    loadings = np.array([region.loadings for region in regions])
-    weighted = loadings * np.array([region.scores for region in regions])
-    products = (weighted.sum(axis=0) ** 2 - (weighted**2).sum(axis=0)).sum()
-    pairs = ((loadings**2).sum(axis=0) ** 2 - (loadings**4).sum(axis=0)).sum()
-    correlation = (products + _PRIOR_PAIRS * _USUAL_REGION_CORRELATION) / (pairs + _PRIOR_PAIRS)
-    return float(np.clip(correlation, 0, _HIGHEST_REGION_CORRELATION))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.reference import nowcast_level
+from epiturn.reference.nowcasting import level
 
 
 class Links(NamedTuple):
@@ -130,8 +130,8 @@ def past_nowcasts(cells: Floats, step: float, grain: float, links_by_age: list[L
             if delay is not None:
                 values[:2] = cells[row, delay], outlook(found, row)[0][delay]
         if roughness is None:
-            roughness = nowcast_level.likely_roughness(rows, step, grain)
-        estimates = nowcast_level.estimates(rows, step, grain, roughness)
+            roughness = level.likely_roughness(rows, step, grain)
+        estimates = level.estimates(rows, step, grain, roughness)
 
         for lag, (size, stretch, shared, own) in enumerate(estimates[: cells.shape[1]]):
             log_factor, falls = outlook(found, release - lag)
