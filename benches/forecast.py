@@ -15,6 +15,8 @@ import tempfile
 import time
 import warnings
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +39,9 @@ COUNTY_DAYS = 365
 # Release 0.1.0 forecasts each county by itself and needs minutes for all, so its time is scaled up from this many.
 COUNTIES_FOR_RELEASE = 220
 
+# Things that are compared take turns this often, so that a busy spell on the machine slows them all.
+ROUNDS = 3
+
 REPORT = ("report", str(DATA / "jhu"), "--region", "Germany", "--until", "2021-12-31")
 
 
@@ -48,16 +53,21 @@ def show_ratio(name: str, ratio: float, target: str, detail: str = "") -> None:
     show(name, f"{ratio:.2f}x", f"target: {target}; {detail}" if detail else f"target: {target}")
 
 
+def forecasts_of(regions: Mapping[str, et.Outbreak]) -> list[et.Forecast]:
+    return list(et.forecast(regions, days=SEASON_DAYS, draws=1000, disease="influenza").values())
+
+
 def milestones_of(regions: Mapping[str, et.Outbreak]) -> list[pd.DataFrame]:
-    forecasts = et.forecast(regions, days=SEASON_DAYS, draws=1000, disease="influenza")
-    return [forecast.milestones for forecast in forecasts.values()]
+    return [forecast.milestones for forecast in forecasts_of(regions)]
+
+
+def weeks_of(forecast: et.Forecast) -> Any:
+    """The intervals that AutoETS gives."""
+    return np.quantile(forecast.weekly.to_numpy(), [0.025, 0.25, 0.5, 0.75, 0.975], axis=1)
 
 
 def weeks_and_milestones_of(regions: Mapping[str, et.Outbreak]) -> list[tuple[Any, pd.DataFrame]]:
-    """With the intervals that AutoETS gives."""
-    forecasts = et.forecast(regions, days=SEASON_DAYS, draws=1000, disease="influenza")
-    levels = [0.025, 0.25, 0.5, 0.75, 0.975]
-    return [(np.quantile(one.weekly.to_numpy(), levels, axis=1), one.milestones) for one in forecasts.values()]
+    return [(weeks_of(forecast), forecast.milestones) for forecast in forecasts_of(regions)]
 
 
 def autoets(folder: Path) -> None:
@@ -65,18 +75,26 @@ def autoets(folder: Path) -> None:
     table = versions[versions["as_of"] == AS_OF].drop(columns="as_of").dropna()
     file = folder / "series.json"
     file.write_text(json.dumps([rows["value"].astype(float).tolist() for _, rows in table.groupby("location")]))
-    theirs = float(run(peers.statsforecast_python(), str(HERE / "autoets.py"), str(file)))
 
     # These build each Outbreak anew, so no repeat inherits a repair from the one before.
     regions = et.read_regions(table, cumulative=False)
-    ours = best_time(lambda: milestones_of(regions), repeats=7, clock=time.process_time)
+    with_versions = et.read_regions(versions, cumulative=False).as_of(AS_OF)
+    work = [
+        lambda: milestones_of(regions),
+        lambda: weeks_and_milestones_of(regions),
+        lambda: milestones_of(with_versions),
+        lambda: et.run_regions(regions, days=SEASON_DAYS, disease="influenza", threads=1),
+    ]
+    rounds = []
+    for _ in range(ROUNDS):
+        theirs = float(run(peers.statsforecast_python(), str(HERE / "autoets.py"), str(file)))
+        rounds.append([theirs, *(best_time(one, repeats=3, clock=time.process_time) for one in work)])
+    theirs, ours, with_weeks, with_nowcast, with_season = np.min(rounds, axis=0)
     each = f"{1000 * ours / len(regions):.1f} ms a series against {1000 * theirs / len(regions):.1f}"
     show_ratio(f"{len(regions)} weekly forecasts with milestones, on AutoETS", theirs / ours, "5, goal 10", each)
-    with_weeks = best_time(lambda: weeks_and_milestones_of(regions), repeats=7, clock=time.process_time)
     show("  with each week's quantiles too", f"{theirs / with_weeks:.2f}x")
-    with_versions = et.read_regions(versions, cumulative=False).as_of(AS_OF)
-    nowcast_too = best_time(lambda: milestones_of(with_versions), repeats=2, clock=time.process_time)
-    show("  with a nowcast from every earlier version too", f"{theirs / nowcast_too:.2f}x")
+    show("  with a nowcast from every earlier version too", f"{theirs / with_nowcast:.2f}x")
+    show("  by run_regions, with the whole season's answers too", f"{theirs / with_season:.2f}x")
 
 
 @functools.cache
@@ -91,15 +109,17 @@ def measure(file: str, threads: int, environment: Mapping[str, str] | None = Non
 
 
 @functools.cache
-def fastest(file: str, threads: int) -> dict[str, Any]:
-    return min((measure(file, threads) for _ in range(2)), key=lambda result: result["seconds"])
+def fastest(file: str) -> dict[int, dict[str, Any]]:
+    """On one thread and on two."""
+    rounds = [{threads: measure(file, threads) for threads in (1, 2)} for _ in range(ROUNDS)]
+    return {threads: min((one[threads] for one in rounds), key=itemgetter("seconds")) for threads in (1, 2)}
 
 
 def many_counties(folder: Path) -> None:
     file = county_file(folder, COUNTIES)
     sample = measure(county_file(folder, COUNTIES_FOR_RELEASE), 1, peers.release_environment())
     release = sample["processor"] * COUNTIES / COUNTIES_FOR_RELEASE
-    results = {f"{COUNTIES:,} counties by run_regions, on 0.1.0": fastest(file, 1)}
+    results = {f"{COUNTIES:,} counties by run_regions, on 0.1.0": fastest(file)[1]}
     results["  by forecast and milestones"] = measure(file, 0)
     for name, result in results.items():
         detail = f"{result['processor']:.1f} s against {release:.0f}, on one thread"
@@ -109,15 +129,19 @@ def many_counties(folder: Path) -> None:
 
 def threads(folder: Path) -> None:
     file = county_file(folder, COUNTIES)
-    one, two = fastest(file, 1), fastest(file, 2)
+    one, two = fastest(file).values()
     assert one["digest"] == two["digest"]
     show_ratio("two threads against one", one["seconds"] / two["seconds"], "1.8", f"{two['seconds']:.1f} s, same bits")
+    with ThreadPoolExecutor(2) as pool:
+        pairs = [list(pool.map(measure, [file, file], [1, 1])) for _ in range(ROUNDS)]
+    side_by_side = min(max(result["seconds"] for result in pair) for pair in pairs)
+    show("  what this machine gains from two separate runs at once", f"{2 * one['seconds'] / side_by_side:.2f}x")
     command = (sys.executable, "-m", "epiturn", "forecast", file, "--all-regions", "--out", str(folder / "regions"))
     show("  epiturn forecast --all-regions, start to end", f"{best_time(lambda: run(*command), repeats=1):.1f} s")
 
 
 def growth(folder: Path) -> None:
-    usual = fastest(county_file(folder, COUNTIES), 2)
+    usual = fastest(county_file(folder, COUNTIES))[2]
     large = measure(county_file(folder, 10 * COUNTIES), 2)
     detail = f"{large['seconds']:.0f} s and {large['megabytes']:,.0f} MB, on two threads"
     show_ratio(
@@ -127,20 +151,23 @@ def growth(folder: Path) -> None:
 
 def backtest(folder: Path) -> None:
     regions = et.read_regions(SEASON / "known.csv.gz", cumulative=False)
-    started = time.process_time()
-    scored = et.backtest(regions, disease="influenza", threads=1)
-    seconds = time.process_time() - started
+    scored = et.backtest(regions, disease="influenza")
 
     # Each origin is the last day of the first version that reached it.
     versions = pd.read_csv(SEASON / "known.csv.gz", parse_dates=["date"]).groupby("as_of")["date"].max()
     origins = {origin for result in scored.values() for origin in result.scores.index.get_level_values("origin")}
     days = versions[versions.isin(origins)].drop_duplicates().index
     assert len(days) == len(origins)
-    forecasts = best_time(
-        lambda: [milestones_of(regions.as_of(day)) for day in days], repeats=1, clock=time.process_time
-    )
-    detail = f"{len(days)} origins, {len(scored)} regions, {seconds:.0f} s on one thread"
-    show_ratio("a season's backtest against its forecasts", seconds / forecasts, "1 at most", detail)
+    work = [
+        lambda: et.backtest(regions, disease="influenza", threads=1),
+        lambda: [milestones_of(regions.as_of(day)) for day in days],
+        lambda: [weeks_of(forecast) for day in days for forecast in forecasts_of(regions.as_of(day))],
+    ]
+    rounds = [[best_time(one, repeats=1, clock=time.process_time) for one in work] for _ in range(ROUNDS)]
+    seconds, with_milestones, with_weeks = np.min(rounds, axis=0)
+    detail = f"{len(days)} origins, {len(scored)} regions, {seconds:.1f} s on one thread"
+    show_ratio("a season's backtest against its forecasts", seconds / with_milestones, "1 at most", detail)
+    show("  against their weekly quantiles without milestones", f"{seconds / with_weeks:.2f}x")
 
 
 def report(folder: Path) -> None:
@@ -148,8 +175,8 @@ def report(folder: Path) -> None:
     environment = peers.release_environment()
     # The release was compiled when it was installed, as a user's would be. A checkout may not have been.
     compileall.compile_dir(Path(et.__file__).parent, quiet=1)
-    release = best_time(lambda: run(*command, environment=environment), repeats=2)
-    ours = best_time(lambda: run(*command), repeats=3)
+    work = [lambda: run(*command, environment=environment), lambda: run(*command)]
+    release, ours = np.min([[best_time(one, repeats=1) for one in work] for _ in range(ROUNDS)], axis=0)
     show_ratio("one report against 0.1.0's", ours / release, "0.5 at most", f"{ours:.1f} s against {release:.1f}")
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 from epiturn.forecasting.paths import digests_of, paths_of
+from epiturn.forecasting.season_outlook import Seasons
 from epiturn.output.terms import period_factor
 from epiturn.results import table
 from epiturn.results.forecast import Forecast
@@ -26,17 +26,21 @@ def cells_of_forecasts(forecasts: Sequence[Forecast]) -> list[Row]:
 
 
 def _cells_of_forecast(forecast: Forecast, milestones: Mapping[str, table.Row]) -> Row:
-    cells = flattened({name: row._asdict() for name, row in milestones.items()}, "median")
+    cells = _cells_of_table(milestones)
     factor = period_factor(view_of(forecast.outbreak), measure_of(forecast.target))
     if factor > 1:
         heights = {name: cells[name] for name in ("peak_height", "peak_height_low", "peak_height_high")}
         cells |= {f"weekly_{name}": height and factor * height for name, height in heights.items()}
-    seasons = view_of(forecast).seasons
-    season = None if seasons is None else copy.copy(seasons).table()
+    # Anew, so that the season's draws do not stay with the forecast either.
+    season = Seasons(paths_of(forecast).main).outlook
     if season is not None:
-        of_season = flattened(season.to_dict("index"), "median")
+        of_season = _cells_of_table(season.rows())
         cells |= {name: cell for name, cell in of_season.items() if name not in cells}
     return cells
+
+
+def _cells_of_table(rows: Mapping[str, table.Row]) -> Row:
+    return flattened({name: row._asdict() for name, row in rows.items()}, "median")
 
 
 def flattened(answers: Mapping[Any, Mapping[Any, Any]], central_column: str) -> Row:

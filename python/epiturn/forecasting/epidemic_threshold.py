@@ -43,15 +43,14 @@ def epidemic_period(weeks: Floats) -> range:
     """The shortest run of weeks that holds most of the season: one week more would add little to it."""
     filled = with_gaps_filled(weeks)
     running_total = np.concatenate([[0.0], np.cumsum(filled)])
-
-    def totals_of_runs(length: int) -> Floats:
-        return np.asarray(running_total[length:] - running_total[:-length])
-
     longest = min(_SURVEILLANCE_WEEKS, len(weeks))
-    largest = np.array([totals_of_runs(length).max() for length in range(1, longest + 1)])
+    # By length and first week. Runs that would pass the last week have no total.
+    stops = np.arange(1, longest + 1)[:, None] + np.arange(len(weeks))
+    totals = np.append(running_total, np.full(longest, -np.inf))[stops] - running_total[:-1]
+    largest = totals.max(axis=1)
     adds_little = np.diff(largest) < _LEAST_SHARE_ADDED * largest[-1]
     length = int(np.argmax(adds_little)) + 1 if adds_little.any() else longest
-    first = int(np.argmax(totals_of_runs(length)))
+    first = int(np.argmax(totals[length - 1]))
     return range(first, first + length)
 
 

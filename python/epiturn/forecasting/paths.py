@@ -50,33 +50,34 @@ class SamplePaths:
         return self._growing.measure
 
     @property
-    def _drawn(self) -> Drawn:
+    def main(self) -> Drawn:
+        """The paths of the measure that was asked about."""
         return self.measures[self.question.measure]
 
     @property
     def _growing(self) -> Drawn:
         """Rt is that of cases wherever there are cases, even in a forecast of deaths."""
-        return self.measures.get("cases", self._drawn)
+        return self.measures.get("cases", self.main)
 
     @property
     def _series(self) -> OutbreakView:
-        return self._drawn.series
+        return self.main.series
 
     def paths(self) -> Floats:
         """The target on each day forecast."""
         if self.question.target == "active":
-            return peaks.active_cases(self._drawn)[1:].T
-        return self._drawn.reports
+            return peaks.active_cases(self.main)[1:].T
+        return self.main.reports
 
     def unheld_paths(self) -> Floats:
         """The measure on each day forecast, as if none were held back for a later report."""
-        return self._drawn.days[:, -self.question.days :]
+        return self.main.days[:, -self.question.days :]
 
     def rt_series(self) -> RtSeries:
         return recent_rt_series(self._growing.completion, self._growing.measure, self.question)
 
     def asked(self, rt: RtCurve) -> Asked:
-        return Asked(self.measures, self._drawn, self._growing, rt)
+        return Asked(self.measures, self.main, self._growing, rt)
 
     def digest(self) -> Digest:
         (digest,) = digests_of([self])
@@ -96,10 +97,10 @@ class SamplePaths:
         """How to get each series that has bands, by day and draw."""
         series: dict[str, Callable[[], Floats]] = {
             "counts": self._paths_by_day,
-            "expected": partial(peaks.weekly_means, self._drawn),
+            "expected": partial(peaks.weekly_means, self.main),
         }
-        if peaks.has_active_cases(self._drawn):
-            series["active"] = partial(peaks.active_cases, self._drawn)
+        if peaks.has_active_cases(self.main):
+            series["active"] = partial(peaks.active_cases, self.main)
         if rt_now is not None:
             series["rt"] = partial(rt_paths, self._growing, rt_now)
         return series
@@ -115,7 +116,7 @@ class SamplePaths:
 
     def projections(self) -> Mapping[str, Floats]:
         """Each model's curve over the days forecast, if its present trend holds. The models need counts."""
-        drawn = self._drawn
+        drawn = self.main
         level = drawn.curve.level
         if not drawn.curve.counted:
             return {}
@@ -132,10 +133,10 @@ class SamplePaths:
         answers: Answers = {}
         withheld: dict[str, str] = {}
         if self.question.season is not None:
-            answers, withheld = season_answers(self._drawn, Season.of(self._series, self.question.season))
+            answers, withheld = season_answers(self.main, Season.of(self._series, self.question.season))
         if self.question.threshold is not None:
-            answers |= threshold_answers(self._drawn, self.question.threshold)
-        if not self._drawn.curve.has_scale:
+            answers |= threshold_answers(self.main, self.question.threshold)
+        if not self.main.curve.has_scale:
             withheld = dict.fromkeys(answers, _NO_SCALE)
         return answers, withheld
 
@@ -143,7 +144,7 @@ class SamplePaths:
         """Every day's cases so far. A day without a report has none in the first week, and later the recent level."""
         whole = self._series.whole()
         known = whole.counts("cases").on_days(whole.days)
-        stand_in = np.full(len(known), self._drawn.curve.level[-7:].mean())
+        stand_in = np.full(len(known), self.main.curve.level[-7:].mean())
         stand_in[:7] = 0
         return np.where(np.isnan(known), stand_in, known)
 

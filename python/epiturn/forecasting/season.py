@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from epiturn.arrays import Floats, Ints
 from epiturn.errors import DataError
 from epiturn.forecasting.drawing import Drawn
 from epiturn.forecasting.epidemic_threshold import with_gaps_filled
-from epiturn.forecasting.learned.panel import last_columns
 from epiturn.forecasting.question import MAX_DAYS
 from epiturn.results.milestones import Answers
 from epiturn.series.calendar import When, show
@@ -82,15 +82,20 @@ def week_end_of(drawn: Drawn, season: Season) -> int:
 
 def peak_and_total(weeks: Floats, ends: Ints, counted: bool, seed: int) -> Answers:
     """Of a season's weeks, by draw and week. In the total, a week without a report is filled from those around it."""
-    known = np.nan_to_num(weeks)
-    # Of weeks that tie, each is the peak in as many draws.
-    tie_break = np.random.default_rng(seed).random(weeks.shape)
-    peak_week = np.argmax((known == known.max(axis=1, keepdims=True)) * (1 + tie_break), axis=1)
-    answers = {"season_peak_date": ends[peak_week].astype(float), "season_peak_height": known.max(axis=1)}
+    known = np.where(np.isnan(weeks), 0.0, weeks)
+    highest = known.max(axis=1)
+    peak_week = np.argmax((known == highest[:, None]) * _tie_breaks(weeks.shape, seed), axis=1)
+    answers = {"season_peak_date": ends[peak_week].astype(float), "season_peak_height": highest}
     if counted:
         unreported = with_gaps_filled(weeks.mean(axis=0))[np.isnan(weeks[0])].sum()
         answers["season_total"] = known.sum(axis=1) + round(unreported)
     return answers
+
+
+@lru_cache(maxsize=2)
+def _tie_breaks(shape: tuple[int, ...], seed: int) -> Floats:
+    """Of weeks that tie, each is the peak in as many draws. Regions share these."""
+    return np.asfortranarray(1 + np.random.default_rng(seed).random(shape))
 
 
 def threshold_answers(drawn: Drawn, threshold: float) -> Answers:
@@ -110,37 +115,60 @@ def threshold_answers(drawn: Drawn, threshold: float) -> Answers:
 
 def weeks_ending(drawn: Drawn, ends: Ints) -> Floats:
     """By draw and week in a row: totals, or means of a share or level. NaN for a week without any report."""
-    first = int(ends[0]) - 6
-    days_known = max(drawn.curve.end - first, 0)
-    reported = _reported_days(drawn.series, drawn.measure)
-    past = np.tile(last_columns(reported, days_known) if days_known else reported[:0], (drawn.question.draws, 1))
-    revisions = drawn.revisions
-    days_revised = min(revisions.shape[1], days_known)
-    if days_revised:
-        past[:, -days_revised:] += revisions[:, -days_revised:]
-    days = np.hstack([past, drawn.days[:, max(first - drawn.curve.end, 0) :]])
-    return _by_week(days[:, : 7 * len(ends)].reshape(len(days), -1, 7), drawn.series)
+    curve = drawn.curve
+    revisions = drawn.daily_revisions()
+    is_settled = ends < curve.end - len(revisions)
+    # A share's days are each held under the whole, so their mean may fall short of the week drawn.
+    are_as_drawn = (ends[0] + 1 - curve.end) % WEEK == 0 and not (curve.held and curve.is_daily)
+    is_drawn = (ends >= curve.end) & are_as_drawn
+    needs_days = ~(is_settled | is_drawn)
+
+    weeks = np.empty((len(ends), drawn.question.draws))
+    weeks[is_settled] = reported_weeks(drawn.series, drawn.measure, ends[is_settled])[:, None]
+    if is_drawn.any():
+        weeks[is_drawn] = drawn.sampler().weeks()[(ends[is_drawn] - curve.end) // WEEK]
+    if needs_days.any():
+        weeks[needs_days] = _weeks_from_days(drawn, revisions, ends[needs_days])
+    return weeks.T
+
+
+def _weeks_from_days(drawn: Drawn, revisions: Floats, ends: Ints) -> Floats:
+    """By week in a row and draw, for weeks that the nowcast revises or that cut across those drawn."""
+    # These days count from the first one drawn.
+    first = int(ends[0]) + 1 - WEEK - drawn.curve.end
+    stop = int(ends[-1]) + 1 - drawn.curve.end
+    days_known = max(-first, 0)
+    days = np.empty((days_known + max(stop, 0), drawn.question.draws))
+    if days_known:
+        days[:days_known] = _reported_on(drawn.series, drawn.measure, drawn.curve.end + np.arange(first, 0))[:, None]
+        days_revised = min(len(revisions), days_known)
+        days[days_known - days_revised : days_known] += revisions[len(revisions) - days_revised :]
+    if stop > 0:
+        days[days_known:] = drawn.days.T[:stop]
+    by_week = days[days_known + first : days_known + stop].reshape(len(ends), WEEK, -1)
+    return _by_week(by_week.transpose(0, 2, 1), drawn.series)
 
 
 def reported_weeks(series: OutbreakView, measure: str, ends: Ints) -> Floats:
     """As one draw of `weeks_ending`, from the reports alone and for any weeks."""
-    reported = _reported_days(series, measure)
-    days = series.earlier_days + ends[:, None] + np.arange(-6, 1)
-    is_inside = (days >= 0) & (days < len(reported))
-    return _by_week(np.append(reported, np.nan)[np.where(is_inside, days, -1)], series)
+    return _by_week(_reported_on(series, measure, ends[:, None] + np.arange(1 - WEEK, 1)), series)
 
 
 def _by_week(days: Floats, series: OutbreakView) -> Floats:
     """The last axis holds a week's days."""
-    known = np.isfinite(days).sum(axis=-1)
-    means = np.nansum(days, axis=-1) / np.where(known > 0, known, np.nan)
+    means = days.mean(axis=-1)
+    if np.isnan(means).any():
+        known = np.isfinite(days).sum(axis=-1)
+        means = np.nansum(days, axis=-1) / np.where(known > 0, known, np.nan)
     weeks: Floats = means if series.scale in HELD_SCALES else 7 * means
     return np.rint(weeks) if series.scale == "count" else weeks
 
 
-def _reported_days(series: OutbreakView, measure: str) -> Floats:
-    """From the first day ever reported to the last usable report. NaN where no usable report covers a day."""
+def _reported_on(series: OutbreakView, measure: str, positions: Ints) -> Floats:
+    """NaN where no usable report covers a day. Those before the analysis count too."""
     reports = series.whole().counts(measure)
-    days = np.arange(reports.end)
-    report_of_day = np.searchsorted(reports.stop, days, side="right")
-    return np.where(days >= reports.start[report_of_day], reports.per_day[report_of_day], np.nan)
+    days = series.earlier_days + positions
+    if not len(reports):
+        return np.full(days.shape, np.nan)
+    report = np.minimum(reports.stop.searchsorted(days, side="right"), len(reports) - 1)
+    return np.where((reports.start[report] <= days) & (days < reports.end), reports.per_day[report], np.nan)

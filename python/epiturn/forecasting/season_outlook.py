@@ -22,7 +22,8 @@ from epiturn.forecasting.season_calendar import (
 )
 from epiturn.results.estimate import censored_quantiles
 from epiturn.results.forecast import Forecast
-from epiturn.results.milestones import Answers, tabulate
+from epiturn.results.milestones import Answers, summarise_each
+from epiturn.results.table import Row, table_of
 from epiturn.series.calendar import Calendar
 from epiturn.views import view_of
 
@@ -108,6 +109,10 @@ class SeasonOutlook:
     @cached_property
     def table(self) -> pd.DataFrame:
         """As `Forecast.season` describes it."""
+        return table_of(self.rows())
+
+    def rows(self) -> dict[str, Row]:
+        """Those of that table."""
         answers = peak_and_total(self.weeks, self.ends, self.counted, self.seed)
         last_known = self.ends[self.weeks_known - 1] if self.weeks_known else -np.inf
         answers["season_peak_passed"] = (answers["season_peak_date"] <= self.today).astype(float)
@@ -123,7 +128,8 @@ class SeasonOutlook:
         answers["season_start_date"] = start
         if self.threshold is None:
             withheld |= dict.fromkeys(("epidemic_threshold", "season_started", "season_start_date"), NO_THRESHOLD)
-        return tabulate(answers, self.calendar, withheld)
+        (rows,) = summarise_each([(answers, self.calendar, withheld)])
+        return rows
 
     def _against_earlier(self, peaks: Floats) -> Answers:
         answers = {}
@@ -143,11 +149,12 @@ class SeasonOutlook:
         if self.threshold is None or len(self.ends) < 2:
             return np.full(len(self.weeks), np.inf)
         # A week without a report neither starts a run nor breaks one.
-        is_above = pd.DataFrame(self.weeks).ffill(axis=1).to_numpy() > self.threshold
-        was_above = np.pad(is_above, ((0, 0), (1, 0)))[:, :-2]
-        starts = is_above[:, :-1] & is_above[:, 1:] & ~was_above
+        last_reported = np.maximum.accumulate(np.where(np.isnan(self.weeks[0]), 0, np.arange(len(self.ends))))
+        is_above = (self.weeks > self.threshold)[:, last_reported]
+        starts = is_above[:, :-1] & is_above[:, 1:]
+        starts[:, 1:] &= ~is_above[:, :-2]
 
-        highest_so_far = np.nan_to_num(self.weeks[:, : max(self.weeks_known, 1)]).argmax(axis=1)
+        highest_so_far = np.fmax(self.weeks[:, : max(self.weeks_known, 1)], 0).argmax(axis=1)
         week = np.arange(starts.shape[1])
         last_before_highest = np.where(starts & (week <= highest_so_far[:, None]), week, -1).max(axis=1)
         chosen = np.where(last_before_highest >= 0, last_before_highest, starts.argmax(axis=1))

@@ -84,9 +84,10 @@ def _occurring_weeks(forecast: Forecast) -> Floats | None:
     view = view_of(forecast)
     if forecast.target == "active" or not isinstance(view.source, SamplePaths):
         return None
-    scale = forecast.outbreak.scale
-    occurring = view.by_week(view.source.unheld_paths(), forecast.target, scale)
-    reported = view.by_week(view.source.paths(), forecast.target, scale)
+    reported = forecast.weekly.to_numpy().T
+    is_likely_none = np.median(reported, axis=0) == 0
+    if not is_likely_none.any():
+        return None
+    occurring = view.by_week(view.source.unheld_paths(), forecast.target, forecast.outbreak.scale)
     chance_hidden = ((reported == 0) & (occurring > 0)).mean(axis=0)
-    is_hidden = (np.median(reported, axis=0) == 0) & (chance_hidden >= _NOTABLE_CHANCE_HIDDEN)
-    return occurring if is_hidden.any() else None
+    return occurring if (is_likely_none & (chance_hidden >= _NOTABLE_CHANCE_HIDDEN)).any() else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -184,7 +185,7 @@ def assemble_history(parts: list[Part], repair: bool) -> tuple[History, Calendar
     first_day = min(reports.first_day_covered() for reports in by_measure.values())
     last_day = max(int(reports.days[-1]) for reports in by_measure.values())
     if len(parts) > 1:
-        all_days = np.unique(np.concatenate([reports.days for reports in by_measure.values()]))
+        all_days = reduce(_union, (reports.days for reports in by_measure.values()))
         require_plausible(all_days, main.panel.dated, main.panel.origin)
     limits.require_days(main.panel.origin, last_day + 1 - min(int(own.days[0]) for own in by_measure.values()))
     measures = [measure for measure in MEASURES if measure in by_measure]
@@ -194,6 +195,11 @@ def assemble_history(parts: list[Part], repair: bool) -> tuple[History, Calendar
     from_increments = main.panel.has_true_zeros and not main.panel.linelist
     history = History(published, cumulative, repair, main.panel.linelist, from_increments)
     return history, Calendar(first_day, main.panel.dated)
+
+
+def _union(days: Ints, other_days: Ints) -> Ints:
+    # Files that are read together mostly have the same days, and this is asked for every region.
+    return days if np.array_equal(days, other_days) else np.union1d(days, other_days)
 
 
 def _reports_by_measure(parts: list[Part]) -> dict[str, Reports]:

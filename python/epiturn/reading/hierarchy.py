@@ -203,14 +203,24 @@ class Hierarchy:
 
     def _find_as_parent(self, region: str) -> Selection | None:
         """The state of a column that is written as "county, state"."""
-        for level, _ in self._search_index:
-            parents = [[fold(part) for part in label.split(",")[1:]] for label in level.labels]
-            matches = [series for series, own in enumerate(parents) if fold(region) in own]
-            if matches and sum(map(bool, parents)) > _LEAST_SHARE_WITH_PARENT * len(parents):
+        wanted = fold(region)
+        for level, parents in self._parents:
+            matches = [series for series, own in enumerate(parents) if wanted in own]
+            if matches:
                 spellings = level.labels[matches[0]].split(",")[1:]
-                name = next(part.strip() for part in spellings if fold(part) == fold(region))
+                name = next(part.strip() for part in spellings if fold(part) == wanted)
                 return self._add_up(name, None, matches)
         return None
+
+    @cached_property
+    def _parents(self) -> list[tuple[Level, list[list[str]]]]:
+        """The levels whose labels mostly name a parent, each with what follows the commas in every label."""
+        found = []
+        for level, _ in self._search_index:
+            parents = [[fold(part) for part in label.split(",")[1:]] for label in level.labels]
+            if sum(map(bool, parents)) > _LEAST_SHARE_WITH_PARENT * len(parents):
+                found.append((level, parents))
+        return found
 
     def _select_whole_file(self) -> Selection:
         everything = list(self._all_series)
