@@ -11,7 +11,7 @@ import epiturn as et
 import pandas as pd
 import pytest
 import typer.main
-from epiturn.cli import app
+from epiturn.cli import build_app
 from epiturn.example_weekly import weekly_admissions
 from epiturn.tracking.estimates import NAMES
 from helpers import ROOT, wave
@@ -94,7 +94,9 @@ def test_the_references_name_every_flag_and_estimate():
         }
         return own.union(*map(flags, getattr(command, "commands", {}).values()))
 
-    assert flags(typer.main.get_command(app)) == set(re.findall(r"--[a-z][a-z0-9-]*", page("commands"))) - {"--help"}
+    assert flags(typer.main.get_command(build_app())) == set(re.findall(r"--[a-z][a-z0-9-]*", page("commands"))) - {
+        "--help"
+    }
     assert [name for name in NAMES if name not in page("methods") and not name.endswith("_width")] == []
 
 

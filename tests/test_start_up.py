@@ -23,7 +23,7 @@ print(_core.simd_paths()[0], fit.resample(8).loss.sum())
     "code",
     [
         "import epiturn; epiturn.read, epiturn.forecast, epiturn.DelayModel",
-        "from epiturn.cli import app; app(['fit', 'growth', '--help'], standalone_mode=False)",
+        "from epiturn.cli import build_app; build_app()(['fit', 'growth', '--help'], standalone_mode=False)",
     ],
     ids=["importing", "help"],
 )

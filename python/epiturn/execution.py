@@ -199,31 +199,18 @@ def _run_on(
 
 @contextlib.contextmanager
 def local_workers(executor: Any, threads: int | None, tasks: int) -> Iterator[Any]:
-    """Yield the executor for `run_tasks`: the user's, or else threads of our own, or None if one thread will do.
-
-    Our own threads drop their unstarted tasks on Ctrl-C.
-    """
+    """Yield the executor for `run_tasks`: the user's, or else threads of our own, or None if one thread will do."""
     workers = min(thread_count(threads), tasks)
     if executor is not None or workers <= 1:
         yield executor
         return
-    with _own_threads(workers) as pool:
+    with own_threads(workers) as pool:
         yield pool
 
 
 @contextlib.contextmanager
-def spare_threads(executor: Any, threads: int | None) -> Iterator[futures.Executor | None]:
-    """Yield the threads that the user allows beside the calling one; None if there are none, or with an executor."""
-    spare = thread_count(threads) - 1
-    if executor is not None or spare == 0:
-        yield None
-        return
-    with _own_threads(spare) as pool:
-        yield pool
-
-
-@contextlib.contextmanager
-def _own_threads(count: int) -> Iterator[futures.Executor]:
+def own_threads(count: int) -> Iterator[futures.Executor]:
+    """Their unstarted tasks are dropped on leaving, as after Ctrl-C."""
     pool = futures.ThreadPoolExecutor(count)
     try:
         yield pool

@@ -52,9 +52,9 @@ def test_a_warning_is_one_line_on_standard_error(command, example):
 def test_help_loads_no_numerical_library():
     script = """
 import sys
-from epiturn.cli import app
+from epiturn.cli import build_app
 for words in ([], ["simulate"], ["fit", "growth"]):
-    app([*words, "--help"], standalone_mode=False)
+    build_app()([*words, "--help"], standalone_mode=False)
 print(sorted({"numpy", "pandas", "scipy", "matplotlib"} & set(sys.modules)))
 """
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout

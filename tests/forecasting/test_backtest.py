@@ -20,6 +20,15 @@ def test_later_data_change_nothing():
     assert not one[~early].equals(other[~early])
 
 
+def test_each_origin_is_the_forecast_of_its_day_alone(seasons):
+    # The origins that share the networks lie on both sides of the first whole year.
+    outbreak = et.read(seasons(60, regions=1)["R0"].rename("cases"), cumulative=False)
+    quantiles = et.backtest(outbreak, weeks=2, origins=16, draws=100).quantiles
+    for origin in quantiles.index.unique("origin")[[0, 6, 12, 14]]:
+        alone = et.forecast(outbreak.between(None, origin), days=14, draws=100).weekly
+        assert_allclose(quantiles.loc[origin], alone.quantile(quantiles.columns, axis=1).T)
+
+
 @pytest.mark.slow
 def test_the_forecast_beats_the_baseline_on_italy(jhu):
     result = et.backtest(jhu["Italy"], every=14, draws=400)

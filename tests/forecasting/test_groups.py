@@ -1,18 +1,13 @@
-"""A region's milestones are the same whether they are read off alone, in a group, or with a head start."""
+"""A region's milestones are the same whether they are read off alone or in a group."""
 
 import pickle
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
 from epiturn.forecasting import digests
-from epiturn.forecasting.head_start import HeadStart
-from epiturn.forecasting.paths import paths_of
-from epiturn.forecasting.question import Question
-from epiturn.forecasting.regions import forecast_together
-from epiturn.views import view_of
 from pandas.testing import assert_frame_equal
 
 
@@ -66,26 +61,3 @@ def test_a_fault_in_one_region_spares_its_group(monkeypatch):
         _ = made["Town 1"].milestones
     statuses = et.run_regions(regions(110), days=14, draws=50, threads=1)["status"]
     assert statuses[statuses != "ok"].to_dict() == {"Town 1": "unusable"}
-
-
-class FirstJobOnly(Executor):
-    """As a thread that gets through one job while the networks run."""
-
-    has_worked = False
-
-    def submit(self, function, *arguments):
-        job = Future()
-        if not self.has_worked:
-            job.set_result(function(*arguments))
-        self.has_worked = True
-        return job
-
-
-def test_a_head_start_changes_no_answer():
-    views = {name: view_of(outbreak) for name, outbreak in regions(140).items()}
-    question = Question.of(days=14, draws=50)
-    plain = forecast_together(views, question)
-    helped = forecast_together(views, question, head_start=HeadStart(FirstJobOnly(), 2, list(views)[5:]))
-    assert [name for name, one in helped.items() if paths_of(one).recent_rt] == list(views)[5:69]
-    for name in ("Town 5", "Town 68", "Town 69"):
-        assert_frame_equal(helped[name].milestones, plain[name].milestones, check_exact=True)

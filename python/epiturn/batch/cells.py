@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from epiturn.forecasting.paths import digests_of, paths_of
 from epiturn.forecasting.season_outlook import Seasons
 from epiturn.output.terms import period_factor
+from epiturn.reproduction.curve import RtCurves, rt_curves
 from epiturn.results import table
 from epiturn.results.forecast import Forecast
 from epiturn.results.milestones import summarise_each
@@ -18,9 +19,9 @@ from epiturn.views import view_of
 Row: TypeAlias = dict[str, Any]
 
 
-def cells_of_forecasts(forecasts: Sequence[Forecast]) -> list[Row]:
+def cells_of_forecasts(forecasts: Sequence[Forecast], work_out_rt: RtCurves = rt_curves) -> list[Row]:
     """No draws stay with the forecasts, since those of thousands of regions would not fit in memory."""
-    digests = digests_of([paths_of(forecast) for forecast in forecasts])
+    digests = digests_of([paths_of(forecast) for forecast in forecasts], work_out_rt)
     milestones = summarise_each([(digest.answers, digest.calendar, digest.withheld) for digest in digests])
     return [_cells_of_forecast(forecast, rows) for forecast, rows in zip(forecasts, milestones, strict=True)]
 

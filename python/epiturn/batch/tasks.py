@@ -5,23 +5,25 @@ A task is the name of an analysis, or a model. Rows hold JSON values alone, sinc
 
 from __future__ import annotations
 
+import contextlib
 import inspect
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from epiturn.batch.cells import Row, cells_of_forecasts, flattened
+from epiturn.batch.head_start import HeadStart
 from epiturn.errors import DataError, EpiturnError
-from epiturn.execution import spare_threads, thread_count
+from epiturn.execution import own_threads, thread_count
 from epiturn.forecasting.backtest import Plan, backtest, backtest_together
 from epiturn.forecasting.forecast import forecast
-from epiturn.forecasting.head_start import HeadStart
 from epiturn.forecasting.past_scores import Backtest
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.regions import forecast_together
 from epiturn.models.fit import Fit
 from epiturn.models.resample import Resample
 from epiturn.output.documents import plain
+from epiturn.reproduction.curve import rt_curves
 from epiturn.results.forecast import Forecast
 from epiturn.series.outbreak import Outbreak
 from epiturn.tracking.track import track
@@ -57,13 +59,28 @@ def require_task(task: Any, settings: Settings) -> None:
 
 def most_per_job(task: Any, settings: Settings) -> int:
     """Several quick regions to a job keep the cost of sending them small, and still lose little to a kill or Ctrl-C."""
-    if task != "forecast":
-        return _QUICK_REGIONS_PER_JOB if isinstance(task, str) else 1
-    try:
-        return Question.of(**settings).regions_at_once
-    except DataError:
-        # Every region's row gives this reason.
-        return _QUICK_REGIONS_PER_JOB
+    if question := _question_of(task, settings):
+        return question.regions_at_once
+    return _QUICK_REGIONS_PER_JOB if isinstance(task, str) else 1
+
+
+@contextlib.contextmanager
+def head_start_for(task: Any, settings: Settings, threads: int | None, executor: Any) -> Iterator[HeadStart | None]:
+    """None unless the task is a forecast on several threads of our own."""
+    question = _question_of(task, settings)
+    spare_threads = thread_count(threads) - 1
+    if question is None or executor is not None or spare_threads == 0:
+        yield None
+        return
+    with own_threads(spare_threads) as workers:
+        yield HeadStart(workers, question)
+
+
+def _question_of(task: Any, settings: Settings) -> Question | None:
+    """None for any other task than a forecast; and for bad settings, which every region's row will tell of."""
+    with contextlib.suppress(DataError):
+        return Question.of(**settings) if task == "forecast" else None
+    return None
 
 
 def begin_together(
@@ -83,9 +100,8 @@ def begin_together(
     if task in ("forecast", "backtest") and everyone.keys() & remaining:
         try:
             if task == "forecast":
-                with spare_threads(executor, threads) as spare:
-                    head_start = None if spare is None else HeadStart(spare, thread_count(threads), remaining)
-                    begun = forecast_together(everyone, Question.of(**settings), head_start=head_start)
+                nowcast_threads = thread_count(threads) if executor is None else 1
+                begun = forecast_together(everyone, Question.of(**settings), threads=nowcast_threads)
             else:
                 begun = backtest_together(everyone, Plan.of(**settings), threads, executor)
         except DataError as error:
@@ -98,9 +114,11 @@ def begin_together(
     return ready
 
 
-def rows_for(task: Any, regions: Sequence[Region], settings: Settings) -> list[Row]:
+def rows_for(
+    task: Any, regions: Sequence[Region], settings: Settings, head_start: HeadStart | None = None
+) -> list[Row]:
     """A worker's job: a row for each region, whatever goes wrong in it."""
-    outcomes = _forecast_outcomes(regions)
+    outcomes = _forecast_outcomes(regions, head_start)
     rows = []
     for name, outbreak in regions:
         outcome = outcomes.get(name) or _outcome(task, outbreak, settings)
@@ -108,11 +126,11 @@ def rows_for(task: Any, regions: Sequence[Region], settings: Settings) -> list[R
     return rows
 
 
-def _forecast_outcomes(regions: Sequence[Region]) -> dict[str, Row]:
+def _forecast_outcomes(regions: Sequence[Region], head_start: HeadStart | None) -> dict[str, Row]:
     """Those of the forecasts, all at once; or none if any fails, which then shows when each is taken alone."""
     forecasts = {name: subject for name, subject in regions if isinstance(subject, Forecast)}
     try:
-        all_cells = cells_of_forecasts(list(forecasts.values()))
+        all_cells = cells_of_forecasts(list(forecasts.values()), head_start.rt_curves if head_start else rt_curves)
     except Exception:
         return {}
     return {

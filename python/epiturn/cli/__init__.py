@@ -12,14 +12,15 @@ import atexit
 import contextlib
 import errno
 import gc
+import importlib
 import os
 import sys
 import warnings
+from collections.abc import Sequence
 from typing import Annotated, TextIO
 
 import typer
 
-from epiturn.cli.commands import backtest, demo, fit, forecast, hub, inspect, nowcast, report, simulate, track
 from epiturn.cli.groups import flattened
 from epiturn.errors import EpiturnError
 from epiturn.version import VERSION
@@ -33,28 +34,27 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # In the order of the help.
-_COMMANDS = (
-    flattened(demo.demo),
-    flattened(inspect.inspect),
-    flattened(nowcast.nowcast),
-    flattened(forecast.forecast),
-    flattened(track.track),
-    flattened(simulate.simulate, model_options=simulate.MODEL_OPTIONS),
-    flattened(backtest.backtest),
-    flattened(report.report),
-    flattened(hub.hub),
-)
+_COMMANDS = ("demo", "inspect", "nowcast", "forecast", "track", "simulate", "backtest", "report", "hub", "fit")
 
-app = typer.Typer(
-    help="Is the outbreak growing, when will it peak and how high, and how sure is that?",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for _command in _COMMANDS:
-    app.command()(_command)
-app.add_typer(fit.app, name="fit")
+
+def build_app(commands: Sequence[str] = _COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        help="Is the outbreak growing, when will it peak and how high, and how sure is that?",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(_options_before_the_command)
+    for name in commands:
+        module = importlib.import_module(f"epiturn.cli.commands.{name}")
+        if name == "fit":
+            app.add_typer(module.app, name=name)
+        elif name == "simulate":
+            app.command()(flattened(module.simulate, model_options=module.MODEL_OPTIONS))
+        else:
+            app.command()(flattened(getattr(module, name)))
+    return app
 
 
 def _show_version(wanted: bool) -> None:
@@ -63,7 +63,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options_before_the_command(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -98,6 +97,8 @@ def main() -> None:
 
 
 def _run() -> None:
+    # Building every command would add a tenth of a second to the one that is run.
+    app = build_app([name for name in sys.argv[1:2] if name in _COMMANDS] or _COMMANDS)
     try:
         app(prog_name="epiturn")
     finally:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, overload
 
@@ -17,7 +17,7 @@ from epiturn.forecasting.forecast import alone, readable_regions, successes, the
 from epiturn.forecasting.origins import Origin, choose_origins
 from epiturn.forecasting.past_scores import Backtest
 from epiturn.forecasting.question import MAX_DAYS, Question
-from epiturn.forecasting.replay import WeeklyQuantiles, pair_with_observed, predict_weeks
+from epiturn.forecasting.replay import Past, WeeklyQuantiles, pair_with_observed, predict_weeks
 from epiturn.nowcasting.completion import complete_all
 from epiturn.series.neighbours import with_neighbours
 from epiturn.series.outbreak import Outbreak
@@ -32,6 +32,8 @@ _LEAST_REPORTS = 3
 _LEAST_COMPLETENESS = 0.9
 # Enough to tell which reports those are.
 _COMPLETENESS_DRAWS = 100
+# For a region without neighbours, the networks take this many origins at once.
+_ORIGINS_AT_ONCE = 13
 
 
 @overload
@@ -160,11 +162,15 @@ def backtest_together(
     chosen = choose_origins(usable, target, plan.every)[-plan.origins :]
     wanted = [[name for name, series in usable.items() if origin.suits(series, target)] for origin in chosen]
     predictions: dict[str, dict[int, WeeklyQuantiles]] = {name: {} for name in usable}
-    tasks = _tasks(everyone, chosen, wanted, plan.question)
-    with local_workers(executor, threads, len(chosen)) as workers, progress("Backtesting", len(chosen)) as report:
-        for done, (number, predicted) in enumerate(run_tasks(predict_weeks, tasks, workers), start=1):
-            for name, quantiles in predicted.items():
-                predictions[name][chosen[number].position(usable[name])] = quantiles
+    size = _ORIGINS_AT_ONCE if len(everyone) == 1 else 1
+    jobs = [slice(first, first + size) for first in range(0, len(chosen), size)]
+    # A generator, so that the regions are cut only when a task is sent.
+    tasks = (_task(everyone, chosen[job], wanted[job], plan.question) for job in jobs)
+    with local_workers(executor, threads, len(jobs)) as workers, progress("Backtesting", len(jobs)) as report:
+        for done, (number, by_origin) in enumerate(run_tasks(predict_weeks, tasks, workers), start=1):
+            for origin, predicted in zip(chosen[jobs[number]], by_origin, strict=True):
+                for name, quantiles in predicted.items():
+                    predictions[name][origin.position(usable[name])] = quantiles
             report(done)
 
     incomplete = _incomplete_days(everyone, plan.question)
@@ -180,14 +186,13 @@ def backtest_together(
     return results
 
 
-def _tasks(
+def _task(
     everyone: Mapping[str, OutbreakView], origins: Sequence[Origin], wanted: Sequence[Sequence[str]], question: Question
-) -> Iterator[tuple[Any, ...]]:
-    """A generator, so that the regions are cut only when a task is sent."""
-    for origin, names in zip(origins, wanted, strict=True):
-        # Data that were merely cut short are as complete as they will ever be.
-        nowcast = question.nowcast and origin.known_on is not None
-        yield origin.known(everyone), names, dataclasses.replace(question, nowcast=nowcast)
+) -> tuple[list[Past], Question]:
+    pasts = [Past(origin.known(everyone), names) for origin, names in zip(origins, wanted, strict=True)]
+    # Data that were merely cut short are as complete as they will ever be.
+    nowcast = question.nowcast and origins[0].known_on is not None
+    return pasts, dataclasses.replace(question, nowcast=nowcast)
 
 
 def _incomplete_days(everyone: Mapping[str, OutbreakView], question: Question) -> dict[str, Ints]:

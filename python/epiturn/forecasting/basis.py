@@ -87,15 +87,18 @@ def leading_cases(curves: Mapping[str, Curve]) -> Curve | None:
 
 
 def bases_of(
-    regions: Mapping[str, OutbreakView], wanted: Collection[str], question: Question, weights: Weights
+    regions: Mapping[str, OutbreakView],
+    wanted: Collection[str],
+    question: Question,
+    weights: Weights,
+    are_apart: bool = False,
 ) -> dict[str, dict[str, Basis]]:
-    """By wanted region and measure. The regions all end on one day, and all inform each other.
+    """By wanted region and measure. The regions all inform each other, unless they `are_apart`.
 
     Each has the measure asked for, and both cases and deaths where the one leads the other.
     """
     curves = {name: curves_of(series, question.measures) for name, series in regions.items()}
     any_series = next(iter(regions.values()))
-    last_day_forecast = any_series.calendar.origin + any_series.days + question.days - 1
     disease = None if question.disease is None else question.disease.key
     bases: dict[str, dict[str, Basis]] = {name: {} for name in wanted}
     for measure in question.measures:
@@ -110,9 +113,11 @@ def bases_of(
         leading = [leading_cases(curves[name]) if measure == "deaths" else None for name in names]
         own = [curves[name][measure] for name in names]
         panel = panel_of(own, leading, any_series.calendar.dated, disease, question.pace)
+        panel = dataclasses.replace(panel, are_apart=are_apart)
         inputs = Inputs.of(panel).without_unfounded_calendar()
         jumps = jumps_in(panel)
-        weeks_needed = -((panel.last_day - last_day_forecast) // 7)
+        days_drawn = np.array([regions[name].days + question.days - curves[name][measure].end for name in names])
+        weeks_needed = -(-days_drawn // 7)
         for first in range(0, len(needed), _REGIONS_AT_ONCE):
             rows = needed[first : first + _REGIONS_AT_ONCE]
             weeks = min(int(weeks_needed[rows].max()), WEEKS_AHEAD)

@@ -19,7 +19,7 @@ from epiturn.forecasting.members import MEMBERS, project_members, supported
 from epiturn.forecasting.question import Question
 from epiturn.forecasting.rt_paths import recent_rt_series, rt_paths
 from epiturn.forecasting.season import Season, season_answers, threshold_answers
-from epiturn.reproduction.curve import RtCurve, RtSeries, rt_curve, rt_curves
+from epiturn.reproduction.curve import RtCurve, RtCurves, RtSeries, rt_curve, rt_curves
 from epiturn.reproduction.table import tabulated
 from epiturn.results.forecast import Digest, Forecast
 from epiturn.results.milestones import Answers
@@ -31,14 +31,10 @@ _NO_SCALE = "the values have only been zero, so nothing shows how high they migh
 
 @dataclass(frozen=True, eq=False)
 class SamplePaths:
-    """The source of a `Forecast`'s numbers. Every array of paths has a row for each draw.
-
-    `recent_rt` is given where a spare thread has worked it out already.
-    """
+    """The source of a `Forecast`'s numbers. Every array of paths has a row for each draw."""
 
     measures: Mapping[str, Drawn]
     question: Question
-    recent_rt: RtCurve | None = None
 
     @property
     def generation_time(self) -> Delay:
@@ -156,8 +152,8 @@ def paths_of(forecast: Forecast) -> SamplePaths:
     return source
 
 
-def digests_of(sources: Sequence[SamplePaths]) -> list[Digest]:
+def digests_of(sources: Sequence[SamplePaths], work_out_rt: RtCurves = rt_curves) -> list[Digest]:
     """Each step is taken for all before the next, which is quicker and leaves other threads the GIL for longer."""
-    new_curves = iter(rt_curves([source.rt_series() for source in sources if source.recent_rt is None]))
-    found = read_off([source.asked(source.recent_rt or next(new_curves)) for source in sources])
+    curves = work_out_rt([source.rt_series() for source in sources])
+    found = read_off([source.asked(curve) for source, curve in zip(sources, curves, strict=True)])
     return [source.digest_from(one) for source, one in zip(sources, found, strict=True)]

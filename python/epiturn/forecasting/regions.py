@@ -1,25 +1,22 @@
-"""Forecasting regions together: one last day for all, what each is refused for, and what limits its answer."""
+"""Forecasting regions together: one last day for all, and what each is refused for."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
-import numpy as np
-
+from epiturn.arrays import Floats
 from epiturn.errors import DataError
 from epiturn.execution import require_memory
-from epiturn.forecasting.basis import LEAST_DAYS, LEAST_REPORTS, bases_of
+from epiturn.forecasting.basis import LEAST_DAYS, LEAST_REPORTS, Basis, bases_of
 from epiturn.forecasting.drawing import Drawn, draw_measures
-from epiturn.forecasting.head_start import HeadStart
 from epiturn.forecasting.learned.weights import weights_in_use
+from epiturn.forecasting.notes import notes_on
 from epiturn.forecasting.paths import SamplePaths
 from epiturn.forecasting.question import MAX_DAYS, Question
 from epiturn.forecasting.season import Season
 from epiturn.forecasting.season_outlook import Seasons
-from epiturn.nowcasting.completion import Completion, each_completion
-from epiturn.nowcasting.recent import Drawing
-from epiturn.reproduction.curve import RtCurve
+from epiturn.nowcasting.completion import Completion, complete_all
 from epiturn.results.forecast import Forecast, ForecastView
 from epiturn.series.calendar import show
 from epiturn.series.measures import LARGEST_SHARE
@@ -31,31 +28,22 @@ from epiturn.series.view import OutbreakView
 _ARRAYS_HELD = 8.0
 # Below this share reported, a day's nowcast is mostly a trend run on.
 _LEAST_COMPLETENESS = 0.2
-# The last few reports show how often reports now come.
-_RECENT_REPORTS = 5
-# From here, a forecast's interval may well reach 1.
-_SHARE_NEAR_ONE = 0.3
-# Intervals were tested this far ahead: on waves of any disease, and on seasons where a year of data shows them.
-_DAYS_TESTED = 56
-_SEASON_DAYS_TESTED = 7 * 28
-_DAYS_A_YEAR = 365
 
 
 def forecast_together(
     regions: Mapping[str, OutbreakView],
     question: Question,
     zeros_count: bool = False,
-    head_start: HeadStart | None = None,
+    threads: int = 1,
 ) -> dict[str, Forecast | DataError]:
     """Each region's forecast, or why it has none. Their neighbours inform them too.
 
     `zeros_count` says that a region with nothing but zeros is to be forecast, as a sum over regions needs.
+    `threads` are for the nowcast.
     """
-    all_started = draw_together(regions, question, zeros_count, head_start)
-    rt_curves = {} if head_start is None else head_start.finish()
     return {
-        name: started if isinstance(started, DataError) else _forecast(started, rt_curves.get(name))
-        for name, started in all_started.items()
+        name: started if isinstance(started, DataError) else _forecast(started)
+        for name, started in draw_together(regions, question, zeros_count, threads).items()
     }
 
 
@@ -71,9 +59,47 @@ def draw_together(
     regions: Mapping[str, OutbreakView],
     question: Question,
     zeros_count: bool = False,
-    head_start: HeadStart | None = None,
+    threads: int = 1,
 ) -> dict[str, Started | DataError]:
     """As `forecast_together`, for those who need only the draws."""
+    prepared = _prepared(regions, question, zeros_count, threads)
+    bases = bases_of(prepared.completed, regions.keys() - prepared.refusals.keys(), prepared.question, weights_in_use())
+    return {name: prepared.refusals.get(name) or prepared.started(name, bases[name]) for name in regions}
+
+
+def draw_apart(name: str, versions: Sequence[OutbreakView], question: Question) -> list[Started | DataError]:
+    """Versions of one region, each as `draw_together` gives it alone. It takes no season, nor neighbours.
+
+    The networks run over them all at once, which takes little longer than over one.
+    """
+    prepared = {str(number): _prepared({name: series}, question) for number, series in enumerate(versions)}
+    usable = {key: one.completed[name] for key, one in prepared.items() if not one.refusals}
+    bases = bases_of(usable, usable.keys(), question, weights_in_use(), are_apart=True) if usable else {}
+    return [one.refusals.get(name) or one.started(name, bases[key]) for key, one in prepared.items()]
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class _Prepared:
+    """Regions and their neighbours before the networks: as given, and `completed` by any nowcast."""
+
+    question: Question
+    given: Mapping[str, OutbreakView]
+    completions: Mapping[str, Completion]
+    completed: Mapping[str, OutbreakView]
+    refusals: Mapping[str, DataError]
+    coupling: Floats
+
+    def started(self, name: str, bases: Mapping[str, Basis]) -> Started:
+        drawn = draw_measures(name, self.completed[name], self.completions[name], bases, self.question, self.coupling)
+        return Started(self.given[name], drawn)
+
+
+def _prepared(
+    regions: Mapping[str, OutbreakView],
+    question: Question,
+    zeros_count: bool = False,
+    threads: int = 1,
+) -> _Prepared:
     everyone = _ending_together(with_neighbours(regions), regions.keys())
     if question.season is not None:
         any_series = everyone[next(iter(regions))]
@@ -82,12 +108,7 @@ def draw_together(
     longest = max(everyone[name].days for name in regions)
     require_memory(_ARRAYS_HELD * question.draws * (longest + question.days), "This forecast", "Ask for fewer draws.")
 
-    drawing = Drawing(question.draws, question.seed, threads=1 if head_start is None else head_start.threads)
-    completions = {}
-    for name, completion in each_completion(everyone, question.nowcast, drawing):
-        completions[name] = completion
-        if head_start is not None:
-            head_start.add(name, completion, question)
+    completions = complete_all(everyone, question.nowcast, draws=question.draws, seed=question.seed, threads=threads)
     completed = {name: _to_forecast_from(completions[name], everyone[name].days) for name in everyone}
     refusals: dict[str, DataError] = {}
     for name in regions:
@@ -95,17 +116,7 @@ def draw_together(
             _require_forecastable(completed[name], question, zeros_count)
         except DataError as error:
             refusals[name] = error
-    weights = weights_in_use()
-    bases = bases_of(completed, regions.keys() - refusals.keys(), question, weights)
-
-    results: dict[str, Started | DataError] = {}
-    for name in regions:
-        if name in refusals:
-            results[name] = refusals[name]
-        else:
-            drawn = draw_measures(name, completed[name], completions[name], bases[name], question, weights.coupling)
-            results[name] = Started(everyone[name], drawn)
-    return results
+    return _Prepared(question, everyone, completions, completed, refusals, weights_in_use().coupling)
 
 
 def _to_forecast_from(completion: Completion, days: int) -> OutbreakView:
@@ -170,20 +181,14 @@ def _require_forecastable(series: OutbreakView, question: Question, zeros_count:
         )
 
 
-def _forecast(started: Started, rt_of_cases: RtCurve | None) -> Forecast:
+def _forecast(started: Started) -> Forecast:
     given = started.given
     drawn = started.measures
     question = next(iter(drawn.values())).question
     main = drawn[question.measure]
-    notes = [*main.completion.notes, *_silence_notes(main), *_scale_notes(main), *_horizon_notes(given, question.days)]
-    if "cases" not in drawn:
-        notes.append("There are no recent cases to go by, so deaths were forecast from their own trend.")
-    # Only counts make active cases, so nothing else uses a stay.
-    defaults = [words for name, words in question.defaults.items() if name != "stay" or given.scale == "count"]
-    if question.disease is not None and defaults:
-        notes.append(f"For {question.disease.title}, this assumes {' and '.join(defaults)}.")
+    notes = notes_on(given, drawn, question)
     view = ForecastView(
-        source=SamplePaths(drawn, question, rt_of_cases if "cases" in drawn else None),
+        source=SamplePaths(drawn, question),
         load=question.load,
         calendar=given.calendar.shifted(given.days),
         days=question.days,
@@ -193,40 +198,5 @@ def _forecast(started: Started, rt_of_cases: RtCurve | None) -> Forecast:
         draw_weeks=None if question.target == "active" else main.weekly_reports,
     )
     return Forecast(
-        "forecast", Outbreak(given), question.target, question.days, question.draws, question.seed, tuple(notes), view
+        "forecast", Outbreak(given), question.target, question.days, question.draws, question.seed, notes, view
     )
-
-
-def _silence_notes(drawn: Drawn) -> list[str]:
-    """A silence is worth a note once it has lasted a week, and as long as any of the recent reports."""
-    series = drawn.series
-    measure = drawn.measure
-    reports = series.counts(measure)
-    silence = series.days - reports.end
-    if silence < max(7, reports.length[-_RECENT_REPORTS:].max()):
-        return []
-    reason = f"There has been no usable report of {measure} for {silence} days"
-    if drawn.completion.series.counts(measure).end > reports.end:
-        reason = f"Too few of the {measure} of the last {silence} days have been reported yet to go by"
-    return [f"{reason}; the forecast runs on from {show(series.calendar.label(reports.end - 1))}."]
-
-
-def _scale_notes(drawn: Drawn) -> list[str]:
-    if not drawn.curve.has_scale:
-        return ["The forecast is zero only because the values have been: nothing shows how high they might go."]
-    series = drawn.series
-    if series.scale != "share" or series.subject.unit == "%" or series.ceiling(drawn.measure) == 1:
-        return []
-    if drawn.curve.weeks[-1] < _SHARE_NEAR_ONE or np.nanmax(series.published(drawn.measure)) > 1:
-        return []
-    return [
-        "These shares were taken as percentages, so the forecast may pass 1. If they are shares of 1, "
-        'put "proportion" in the name of their column.'
-    ]
-
-
-def _horizon_notes(series: OutbreakView, days: int) -> list[str]:
-    days_tested = _SEASON_DAYS_TESTED if series.days > _DAYS_A_YEAR else _DAYS_TESTED
-    if days <= days_tested:
-        return []
-    return [f"Intervals were tested up to {days_tested} days ahead on data this long; later days are less sure."]

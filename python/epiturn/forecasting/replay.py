@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from epiturn.errors import DataError
 from epiturn.forecasting import scores
 from epiturn.forecasting.origins import LEAST_COUNTED, LEAST_DAYS_KNOWN
 from epiturn.forecasting.question import Question
-from epiturn.forecasting.regions import draw_together
+from epiturn.forecasting.regions import Started, draw_apart, draw_together
 from epiturn.series.measures import HELD_SCALES
 from epiturn.series.view import OutbreakView
 
@@ -37,15 +38,39 @@ class ScoredWeeks:
     baseline: Floats
 
 
-def predict_weeks(
-    known: Mapping[str, OutbreakView], wanted: Sequence[str], question: Question
+class Past(NamedTuple):
+    """The regions as they stood at one origin, and those that are wanted of them."""
+
+    known: Mapping[str, OutbreakView]
+    wanted: Sequence[str]
+
+
+def predict_weeks(pasts: Sequence[Past], question: Question) -> list[dict[str, WeeklyQuantiles]]:
+    """From each past alone, the weeks predicted for the wanted regions that have enough for a forecast."""
+    names = {name for past in pasts for name in past.known}
+    if len(names) == 1:
+        return _predict_one_region(names.pop(), pasts, question)
+    predictions = []
+    for known, wanted in pasts:
+        regions = {name: dataclasses.replace(known[name], neighbours=known) for name in wanted if name in known}
+        predictions.append(_quantiles(known, draw_together(regions, question) if regions else {}, question))
+    return predictions
+
+
+def _predict_one_region(name: str, pasts: Sequence[Past], question: Question) -> list[dict[str, WeeklyQuantiles]]:
+    usable = [number for number, past in enumerate(pasts) if name in past.known and name in past.wanted]
+    all_started = draw_apart(name, [pasts[number].known[name] for number in usable], question)
+    predictions: list[dict[str, WeeklyQuantiles]] = [{} for _ in pasts]
+    for number, started in zip(usable, all_started, strict=True):
+        predictions[number] = _quantiles(pasts[number].known, {name: started}, question)
+    return predictions
+
+
+def _quantiles(
+    known: Mapping[str, OutbreakView], all_started: Mapping[str, Started | DataError], question: Question
 ) -> dict[str, WeeklyQuantiles]:
-    """The weeks predicted from `known` alone, for the wanted regions that have enough for a forecast."""
-    regions = {name: dataclasses.replace(known[name], neighbours=known) for name in wanted if name in known}
-    if not regions:
-        return {}
     predicted = {}
-    for name, started in draw_together(regions, question).items():
+    for name, started in all_started.items():
         series = known[name]
         past = _by_week(series.reported(question.target)[series.days % 7 :], series)
         past = np.maximum(past[~np.isnan(past)], 0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -63,32 +63,27 @@ def complete(series: OutbreakView, nowcast: bool = True, *, draws: int, seed: in
 
 
 def complete_all(
-    regions: Mapping[str, OutbreakView], nowcast: bool = True, *, draws: int, seed: int
+    regions: Mapping[str, OutbreakView], nowcast: bool = True, *, draws: int, seed: int, threads: int = 1
 ) -> dict[str, Completion]:
     """Every region's completion. Their draws line up. With `nowcast` off, the values are left as they stand."""
-    return dict(each_completion(regions, nowcast, Drawing(draws, seed)))
-
-
-def each_completion(
-    regions: Mapping[str, OutbreakView], nowcast: bool, drawing: Drawing
-) -> Iterator[tuple[str, Completion]]:
-    """As `complete_all`, but each is given as soon as it is ready."""
     if not isinstance(nowcast, bool | np.bool_):
         raise DataError(f"nowcast must be True or False, not {nowcast!r}.")
     corrected = {name: series for name, series in regions.items() if nowcast and series.corrects_late_reports}
     recent: dict[str, dict[str, Recent]] = {name: {} for name in corrected}
     for measure in dict.fromkeys(measure for series in corrected.values() for measure in series.measures):
-        for name, found in recent_values(corrected, measure, None, drawing).items():
+        for name, found in recent_values(corrected, measure, None, Drawing(draws, seed, threads=threads)).items():
             if _matters(found):
                 recent[name][measure] = found
 
+    completions = {}
     for name, series in regions.items():
         if name not in corrected:
-            yield name, Completion(series)
+            completions[name] = Completion(series)
         elif recent[name]:
-            yield name, _from_nowcast(series, recent[name])
+            completions[name] = _from_nowcast(series, recent[name])
         else:
-            yield name, _without_nowcast(series)
+            completions[name] = _without_nowcast(series)
+    return completions
 
 
 def _matters(recent: Recent) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -138,6 +138,10 @@ class RtSeries(NamedTuple):
             nowcast = (recent.days + series.earlier_days, recent.completeness, recent.paths.T)
         reports = series.whole().counts(measure)
         return cls(reports, series.scale == "count", weights, (stop - days, stop), nowcast, series.days - days)
+
+
+# `rt_curves`, or something that gives the same.
+RtCurves = Callable[[Sequence[RtSeries]], list[RtCurve]]
 
 
 def rt_curve(

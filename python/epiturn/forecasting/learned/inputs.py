@@ -80,7 +80,7 @@ class Inputs:
 
 def _sources(panel: Panel) -> dict[str, tuple[Named, Named]]:
     """Each source's inputs and guides. One that no region has comes as a single row of zeros, which saves its work."""
-    has_neighbours = len(panel) > 1
+    has_neighbours = len(panel) > 1 and not panel.are_apart
     has_years = has_earlier_years(panel)
     is_absent = {
         "days": np.isnan(panel.days[:, -1]).all(),

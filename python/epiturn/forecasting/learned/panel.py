@@ -43,6 +43,8 @@ class Panel:
         For deaths, the cases up to the same day: `CASE_WEEKS` weeks and `DAYS_BACK` days. Otherwise NaN.
     generation_time
         Its mean in days, if it is known.
+    are_apart
+        Whether each row is to be forecast as if it were the only one, as are a backtest's origins.
     """
 
     weeks: Floats
@@ -55,6 +57,7 @@ class Panel:
     case_days: Floats
     disease: str | None = None
     generation_time: float | None = None
+    are_apart: bool = False
 
     def __len__(self) -> int:
         return len(self.weeks)
@@ -62,7 +65,8 @@ class Panel:
     @cached_property
     def weeks_behind(self) -> Ints:
         """By how many weeks each row ends before the latest."""
-        return np.asarray(np.rint((self.last_day.max() - self.last_day) / 7), dtype=np.int64)
+        latest = self.last_day if self.are_apart else self.last_day.max()
+        return np.asarray(np.rint((latest - self.last_day) / 7), dtype=np.int64)
 
     @cached_property
     def offset(self) -> Floats:

@@ -27,7 +27,13 @@ pub fn each_draw(value: impl FnMut(usize) -> f64) -> Row {
 
 /// One block of values that are given for every draw, or once for all. Past the last draw, that one is repeated.
 pub fn block_of(values: &[f64], block: usize) -> Row {
-    each!(|lane| values[(block * BLOCK + lane).min(values.len() - 1)])
+    let own = &values[values.len().min(block * BLOCK)..];
+    if let Some(whole) = own.first_chunk() {
+        return *whole;
+    }
+    let mut row = [values[values.len() - 1]; BLOCK];
+    row[..own.len()].copy_from_slice(own);
+    row
 }
 
 /// A matrix with a column for each draw, of which `make` gives the rows block by block.
