@@ -141,12 +141,13 @@ def threads(folder: Path) -> None:
 
 
 def growth(folder: Path) -> None:
-    usual = fastest(county_file(folder, COUNTIES))[2]
+    # A long run cannot pick a quiet spell, so it is compared with the mean of short ones before and after it.
+    before = [measure(county_file(folder, COUNTIES), 2) for _ in range(ROUNDS)]
     large = measure(county_file(folder, 10 * COUNTIES), 2)
+    after = [measure(county_file(folder, COUNTIES), 2) for _ in range(ROUNDS)]
+    usual = np.mean([one["seconds"] for one in before + after])
     detail = f"{large['seconds']:.0f} s and {large['megabytes']:,.0f} MB, on two threads"
-    show_ratio(
-        f"{10 * COUNTIES:,} counties against {COUNTIES:,}", large["seconds"] / usual["seconds"], "11 at most", detail
-    )
+    show_ratio(f"{10 * COUNTIES:,} counties against {COUNTIES:,}", large["seconds"] / usual, "11 at most", detail)
 
 
 def backtest(folder: Path) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from concurrent.futures import Executor, Future
 from typing import NamedTuple
@@ -15,6 +16,9 @@ from epiturn.series.view import OutbreakView
 
 # A job takes some 100 ms, beside which the wait for the GIL at its end is short.
 _REGIONS_PER_JOB = 128
+# Reading lets go of the GIL often, but too briefly for a waiting thread to wake and take it. A pause lets it in.
+_REGIONS_BETWEEN_PAUSES = 32
+_PAUSE_SECONDS = 1e-4
 
 
 class _UnderWay(NamedTuple):
@@ -44,6 +48,8 @@ class HeadStart:
             for number, one in enumerate(self._waiting):
                 self._under_way[id(one.reports)] = _UnderWay(one, job, number)
             self._waiting = []
+        if len(self._waiting) % _REGIONS_BETWEEN_PAUSES == 0:
+            time.sleep(_PAUSE_SECONDS)
 
     def stop(self) -> None:
         """Drops the jobs that have not begun."""

@@ -38,7 +38,7 @@ class Reporting:
         repaired = series.repaired(measure)
         stops = repaired.reports.stop
         # Zeros that stand for "not yet" are no report.
-        if repaired.set_aside[-1] == "not_yet_reported":
+        if repaired.reason_for(-1) == "not_yet_reported":
             stops = stops[:-1]
         is_cumulative = measure in series.cumulative
         return cls(*_core.reporting_habits(series.reported(measure), series.counts(measure), stops, is_cumulative))

@@ -168,8 +168,9 @@ def _angle(day: Floats) -> Floats:
 
 def northernness(panel: Panel) -> Floats:
     """Near 1 for a curve that is high in January and low in July, near -1 for the reverse, 0 if it cannot be told."""
-    days = panel.last_day[:, None] - 7.0 * np.arange(WEEKS_BACK)[::-1]
-    winter = np.cos(_angle(days))
+    # Most regions end on the same day.
+    last_days, ending = np.unique(panel.last_day, return_inverse=True)
+    winter = np.cos(_angle(last_days[:, None] - 7.0 * np.arange(WEEKS_BACK)[::-1]))[ending]
     winter = (winter - mean_where(winter, panel.reported)[:, None]) * panel.reported
     level = (panel.logs - mean_where(panel.logs, panel.reported)[:, None]) * panel.reported
     # The constants keep a few weeks, or a flat curve, from settling it.

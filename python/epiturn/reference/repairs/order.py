@@ -47,12 +47,12 @@ def _without_first_count(reports: Counts) -> Counts:
 def _set_aside(reports: Counts, carried_in: bool, ends_in_silence: bool) -> Repaired:
     """Where a report has two reasons to be set aside, the later one here stands."""
     repaired = Repaired.all_usable(reports)
-    repaired.set_aside[reports.value < 0] = "revision"
-    repaired.set_aside[find_breaks(reports)] = "break"
+    repaired.put_aside(reports.value < 0, "revision")
+    repaired.put_aside(find_breaks(reports), "break")
     if carried_in:
-        repaired.set_aside[0] = "carried_in"
+        repaired.put_aside(0, "carried_in")
     if ends_in_silence:
-        repaired.set_aside[-1] = "not_yet_reported"
+        repaired.put_aside(-1, "not_yet_reported")
     # Backlogs come last, so that they are compared with sound reports only.
-    repaired.set_aside[find_backlogs(reports, repaired.usable)] = "dump"
+    repaired.put_aside(find_backlogs(reports, repaired.usable), "dump")
     return repaired

@@ -11,9 +11,6 @@ from epiturn.series.measures import HELD_SCALES, Scale
 from epiturn.series.repairs.gaps import as_spans
 from epiturn.series.repairs.repaired import Repaired
 
-# In the order in which the core numbers them.
-_REASONS = np.array(["", "revision", "break", "carried_in", "not_yet_reported", "dump"], dtype=object)
-
 # By the kind of finding, in the order in which the core gives their days.
 # These are said once, for all the days that they concern.
 _ABOUT_DAYS = {
@@ -54,7 +51,7 @@ def not_counts(reported: Floats, scale: Scale, cumulative: bool) -> Repaired:
     repaired.note("spans", _ABOUT_DAYS["spans"], reports.stop[reports.length > 1] - 1)
     repaired.note("missing", "Days without a report were left unobserved.", lost_days)
     if cumulative and len(reports) and reports.value[0] != 0:
-        repaired.set_aside[0] = "carried_in"
+        repaired.put_aside(0, "carried_in")
         _note_reports_set_aside(repaired, np.zeros(1, np.int64))
     return repaired
 
@@ -75,7 +72,7 @@ def repair(reported: Floats, cumulative: bool, complete: bool = False) -> Repair
         return unrepaired(reported)
 
     spans, reasons, days_by_kind = _core.repair_counts(reported, cumulative)
-    repaired = Repaired(Counts(*spans), _REASONS.take(reasons))
+    repaired = Repaired(Counts(*spans), reasons)
     for (kind, message), days in zip(_ABOUT_DAYS.items(), days_by_kind, strict=True):
         repaired.note(kind, message, days)
     _note_reports_set_aside(repaired, reasons.nonzero()[0])
@@ -85,7 +82,7 @@ def repair(reported: Floats, cumulative: bool, complete: bool = False) -> Repair
 def _note_reports_set_aside(repaired: Repaired, set_aside: Ints) -> None:
     reports = repaired.reports
     for report in set_aside.tolist():
-        kind = repaired.set_aside[report]
+        kind = repaired.reason_for(report)
         if kind in _ABOUT_A_REPORT:
             message = _ABOUT_A_REPORT[kind].format(abs(reports.value[report]))
             last_day = reports.stop[report] - 1

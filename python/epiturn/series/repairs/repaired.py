@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from epiturn.arrays import Flags, Ints
 from epiturn.series.counts import Counts
 
+# Why a report is kept from the models, in the order in which the core numbers them. The first is for one that is not.
+_REASONS = ("", "revision", "break", "carried_in", "not_yet_reported", "dump")
 # A total that keeps more than this share was corrected or split, and did not begin again.
 _SHARE_LEFT_BY_RESTART = 0.25
 
@@ -31,24 +33,34 @@ class Repaired:
     ----------
     reports
         Every report with the days that it covers. They add up to the published total.
-    set_aside
-        For each report, the reason why it is kept from the models, or "" if it is not.
+    reasons
+        For each report, the number of the reason why it is kept from the models, or 0 if it is not.
     notes
         What was noticed and done.
     """
 
     reports: Counts
-    set_aside: NDArray[np.object_]
+    reasons: NDArray[np.uint8]
     notes: list[Note] = field(default_factory=list)
 
     @classmethod
     def all_usable(cls, reports: Counts) -> Repaired:
-        return cls(reports, np.full(len(reports), "", dtype=object))
+        return cls(reports, np.zeros(len(reports), np.uint8))
 
     @property
     def usable(self) -> Flags:
-        # An empty text is false, which is quicker to ask than whether it equals another.
-        return ~self.set_aside.astype(bool)
+        return np.asarray(self.reasons == 0)
+
+    @property
+    def set_aside(self) -> NDArray[np.object_]:
+        """Each report's reason by name, or "" if it has none."""
+        return np.array(_REASONS, dtype=object).take(self.reasons)
+
+    def reason_for(self, report: int) -> str:
+        return _REASONS[int(self.reasons[report])]
+
+    def put_aside(self, reports: int | Ints | Flags, reason: str) -> None:
+        self.reasons[reports] = _REASONS.index(reason)
 
     def restarts(self) -> Ints:
         """The days of the breaks that left next to nothing of the total."""
@@ -61,7 +73,7 @@ class Repaired:
         if days == 0:
             return self
         notes = [Note(note.kind, note.message, note.days - days) for note in self.notes]
-        return Repaired(self.reports.shifted(days), self.set_aside, notes)
+        return Repaired(self.reports.shifted(days), self.reasons, notes)
 
     def note(self, kind: str, message: str, days: Ints) -> None:
         """Add a note, unless it concerns no days."""
