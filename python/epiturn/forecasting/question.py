@@ -24,6 +24,8 @@ MAX_DRAWS = 100_000
 # Regions share a call of the Rust core up to these numbers of them and of values drawn, which takes some 70 ms.
 _MOST_REGIONS_AT_ONCE = 32
 _MOST_VALUES_AT_ONCE = 2_000_000
+# However short the forecast, a nowcast may bring about this many days to each draw.
+_DAYS_NOWCAST = 56
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,8 @@ class Question:
     @property
     def regions_at_once(self) -> int:
         """How many have their milestones read off together."""
-        return min(max(_MOST_VALUES_AT_ONCE // (self.draws * self.days), 1), _MOST_REGIONS_AT_ONCE)
+        values_each = self.draws * max(self.days, _DAYS_NOWCAST)
+        return min(max(_MOST_VALUES_AT_ONCE // values_each, 1), _MOST_REGIONS_AT_ONCE)
 
     @property
     def measure(self) -> str:
