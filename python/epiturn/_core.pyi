@@ -4,6 +4,7 @@ from typing import Protocol, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
+# `nowcast_ladder`, `forecast_normals`, `Source.cells` and `Sampler.to_come` show inner steps to the twins' tests alone.
 __all__ = [
     "Curve",
     "Ladder",

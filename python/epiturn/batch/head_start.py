@@ -56,7 +56,7 @@ class HeadStart:
         self._workers.shutdown(wait=False, cancel_futures=True)
 
     def rt_curves(self, all_series: Sequence[RtSeries]) -> list[RtCurve]:
-        """As the function of that name."""
+        """The curve of each series: one that is ready, or else worked out now."""
         curves = [self._ready(series) for series in all_series]
         lacking = iter(rt_curves([series for series, curve in zip(all_series, curves, strict=True) if curve is None]))
         return [curve or next(lacking) for curve in curves]

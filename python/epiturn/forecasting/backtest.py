@@ -32,7 +32,7 @@ _LEAST_REPORTS = 3
 _LEAST_COMPLETENESS = 0.9
 # Enough to tell which reports those are.
 _COMPLETENESS_DRAWS = 100
-# For a region without neighbours, the networks take this many origins at once.
+# For a region without neighbours, the networks take up to this many origins at once, in a job of some 40 ms.
 _ORIGINS_AT_ONCE = 13
 
 
@@ -81,7 +81,7 @@ def backtest(
     nowcast : bool, default True
         As in `forecast`. False takes each version's values as they stood.
     threads : int, optional
-        How many processors to use; all by default.
+        How many processors to use at most; all by default.
     executor : concurrent.futures.Executor or distributed.Client, optional
         Spread the origins over this, in place of threads.
 
@@ -162,16 +162,16 @@ def backtest_together(
     chosen = choose_origins(usable, target, plan.every)[-plan.origins :]
     wanted = [[name for name, series in usable.items() if origin.suits(series, target)] for origin in chosen]
     predictions: dict[str, dict[int, WeeklyQuantiles]] = {name: {} for name in usable}
-    size = _ORIGINS_AT_ONCE if len(everyone) == 1 else 1
+    size = min(_ORIGINS_AT_ONCE, plan.question.regions_at_once) if len(everyone) == 1 else 1
     jobs = [slice(first, first + size) for first in range(0, len(chosen), size)]
     # A generator, so that the regions are cut only when a task is sent.
     tasks = (_task(everyone, chosen[job], wanted[job], plan.question) for job in jobs)
-    with local_workers(executor, threads, len(jobs)) as workers, progress("Backtesting", len(jobs)) as report:
+    with local_workers(executor, threads, len(jobs)) as workers, progress("Backtesting", len(chosen)) as report:
         for done, (number, by_origin) in enumerate(run_tasks(predict_weeks, tasks, workers), start=1):
             for origin, predicted in zip(chosen[jobs[number]], by_origin, strict=True):
                 for name, quantiles in predicted.items():
                     predictions[name][origin.position(usable[name])] = quantiles
-            report(done)
+            report(min(done * size, len(chosen)))
 
     incomplete = _incomplete_days(everyone, plan.question)
     for name, series in usable.items():

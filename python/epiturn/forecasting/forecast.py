@@ -89,7 +89,8 @@ def forecast(
     -------
     Forecast or dict of str to Forecast
         The sample paths, with their bands and milestones; for regions, under their names. Their draws line up,
-        so they can be added. A region that cannot be forecast is left out, with a warning.
+        so they can be added. A region that cannot be forecast is left out, with a warning. Milestones are
+        worked out when first asked for, together with those of up to 31 other regions.
 
     Raises
     ------

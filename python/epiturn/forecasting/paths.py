@@ -146,7 +146,7 @@ class SamplePaths:
 
 
 def paths_of(forecast: Forecast) -> SamplePaths:
-    """It must not be a projection."""
+    """The source of a forecast's numbers. A projection has none of this kind."""
     source = view_of(forecast).source
     assert isinstance(source, SamplePaths)
     return source

@@ -72,6 +72,8 @@ def draw_apart(name: str, versions: Sequence[OutbreakView], question: Question) 
 
     The networks run over them all at once, which takes little longer than over one.
     """
+    assert question.season is None
+    assert not any(series.neighbours for series in versions)
     prepared = {str(number): _prepared({name: series}, question) for number, series in enumerate(versions)}
     usable = {key: one.completed[name] for key, one in prepared.items() if not one.refusals}
     bases = bases_of(usable, usable.keys(), question, weights_in_use(), are_apart=True) if usable else {}

@@ -21,8 +21,6 @@ from epiturn.special import normal_cdf
 
 # Published means of one disease's generation time differ by at least this share.
 GENERATION_UNCERTAINTY = 0.1
-# Even measles is under this. More means that the cases came from others than those reported.
-HIGHEST_RT = 20
 TOO_FEW = "too few recent cases to tell"
 TOO_FEW_YET = "too few of the recent cases have been reported yet to tell"
 

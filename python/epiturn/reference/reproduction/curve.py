@@ -6,9 +6,10 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from epiturn.arrays import Floats
-from epiturn.reproduction.curve import HIGHEST_RT, RtCurve, generation_factors
+from epiturn.reproduction.curve import RtCurve, generation_factors
 
 _MOST_LOG_SD = 0.6
+_HIGHEST_RT = 20
 _USUAL_LOG_RT = 0.6
 _DECIMALS = 6
 _GRID_SDS = np.linspace(-6, 6, 49)
@@ -24,7 +25,7 @@ def reconciled(log_rt: Floats, log_sd: Floats, by_medians: Floats) -> tuple[Floa
 
 def told(log_rt: Floats, log_sd: Floats) -> tuple[Floats, Floats]:
     """Withheld where it is too vague or too high, and otherwise drawn towards 0."""
-    is_unsupported = (log_sd > _MOST_LOG_SD) | (log_rt > np.log(HIGHEST_RT))
+    is_unsupported = (log_sd > _MOST_LOG_SD) | (log_rt > np.log(_HIGHEST_RT))
     prior_variance = (_USUAL_LOG_RT**2 + log_rt**2 + log_sd**2) / 2
     weight = np.where(is_unsupported, np.nan, prior_variance / (prior_variance + log_sd**2))
     return (weight * log_rt).round(_DECIMALS), np.sqrt(weight) * log_sd

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from epiturn.arrays import Floats, Ints
-from epiturn.reproduction.curve import HIGHEST_RT
 from epiturn.tracking.analysis.peaks import keep_after_cases
 from epiturn.tracking.analysis.sightings import check_peak
 from epiturn.tracking.analysis.state import Analysis
@@ -15,6 +14,8 @@ from epiturn.tracking.estimates import BY_THE_PAPER
 from epiturn.tracking.lines import FLAT, LEAST_POINTS
 from epiturn.units import WEEK
 
+# Even measles is under this. More means that the cases came from others than those reported.
+_HIGHEST_R0 = 20
 # Today's growth is read off a line through two whole weeks, so that weekdays cannot tilt it.
 _RECENT_DAYS = 14
 # Where reports are far apart, it goes through this many, since two would leave nothing to show the noise.
@@ -142,7 +143,7 @@ def _add_r0(analysis: Analysis, rate: Floats, starts_late: bool) -> None:
     if line is not None:
         sheet.draws["r0"] = _reproduction_number(line.level, sheet.draws[width])
         sheet.remarks["r0"] = BY_THE_PAPER
-        if sheet.value("r0") > HIGHEST_RT:
+        if sheet.value("r0") > _HIGHEST_R0:
             sheet.withhold("not estimable: the wave is too wide to stand in for the generation time", "r0")
 
 
