@@ -108,18 +108,24 @@ def measure(file: str, threads: int, environment: Mapping[str, str] | None = Non
     return json.loads(run(sys.executable, str(HERE / "counties.py"), file, str(threads), environment=environment))
 
 
+def side_by_side(file: str) -> dict[str, Any]:
+    """The slower of two separate runs at once, which shows how much a second core of this machine is worth."""
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(measure, [file, file], [1, 1]), key=itemgetter("seconds"))
+
+
 @functools.cache
-def fastest(file: str) -> dict[int, dict[str, Any]]:
-    """On one thread and on two."""
-    rounds = [{threads: measure(file, threads) for threads in (1, 2)} for _ in range(ROUNDS)]
-    return {threads: min((one[threads] for one in rounds), key=itemgetter("seconds")) for threads in (1, 2)}
+def fastest(file: str) -> list[dict[str, Any]]:
+    """On one thread, on two, and side by side."""
+    rounds = [(measure(file, 1), measure(file, 2), side_by_side(file)) for _ in range(ROUNDS)]
+    return [min(results, key=itemgetter("seconds")) for results in zip(*rounds, strict=True)]
 
 
 def many_counties(folder: Path) -> None:
     file = county_file(folder, COUNTIES)
     sample = measure(county_file(folder, COUNTIES_FOR_RELEASE), 1, peers.release_environment())
     release = sample["processor"] * COUNTIES / COUNTIES_FOR_RELEASE
-    results = {f"{COUNTIES:,} counties by run_regions, on 0.1.0": fastest(file)[1]}
+    results = {f"{COUNTIES:,} counties by run_regions, on 0.1.0": fastest(file)[0]}
     results["  by forecast and milestones"] = measure(file, 0)
     for name, result in results.items():
         detail = f"{result['processor']:.1f} s against {release:.0f}, on one thread"
@@ -129,13 +135,10 @@ def many_counties(folder: Path) -> None:
 
 def threads(folder: Path) -> None:
     file = county_file(folder, COUNTIES)
-    one, two = fastest(file).values()
+    one, two, pair = fastest(file)
     assert one["digest"] == two["digest"]
     show_ratio("two threads against one", one["seconds"] / two["seconds"], "1.8", f"{two['seconds']:.1f} s, same bits")
-    with ThreadPoolExecutor(2) as pool:
-        pairs = [list(pool.map(measure, [file, file], [1, 1])) for _ in range(ROUNDS)]
-    side_by_side = min(max(result["seconds"] for result in pair) for pair in pairs)
-    show("  what this machine gains from two separate runs at once", f"{2 * one['seconds'] / side_by_side:.2f}x")
+    show("  what this machine gains from two separate runs at once", f"{2 * one['seconds'] / pair['seconds']:.2f}x")
     command = (sys.executable, "-m", "epiturn", "forecast", file, "--all-regions", "--out", str(folder / "regions"))
     show("  epiturn forecast --all-regions, start to end", f"{best_time(lambda: run(*command), repeats=1):.1f} s")
 
