@@ -14,6 +14,8 @@ pub type Generator = ChaCha8Rng;
 pub enum Purpose {
     Perturb,
     Count,
+    CommonDelay,
+    LateReports,
 }
 
 pub fn stream(seed: u64, purpose: Purpose, replicate: u64) -> Generator {

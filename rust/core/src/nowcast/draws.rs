@@ -3,29 +3,17 @@
 //! A row's rises are a gamma (for counts, a negative binomial) around a log-normal mean, whose error is
 //! shared with nearby rows and with other strata. Its falls are drawn likewise, around a fixed mean.
 
-use rand::{Rng, RngExt};
 use rand_distr::{Distribution, Gamma, Poisson, StandardNormal};
 
 use crate::control::Control;
 use crate::error::{Result, require, table};
-use crate::forecast::random::Key;
+use crate::noise::{Generator, Purpose, stream};
 use crate::schedule::Matrix;
 
 /// A row's expected rises and falls, the shared standard deviation of their log, and their own relative variance.
 const FIELDS: usize = 4;
 /// Above this, counting noise is lost in rounding.
 const LARGEST_COUNT: f64 = 1e15;
-/// Up to this mean and scale, going through the counts from 0 is quicker than drawing a gamma and a Poisson.
-const MOST_COUNTED_UP: f64 = 30.0;
-const LARGEST_SCALE_COUNTED_UP: f64 = 1000.0;
-/// Rounding can leave a little chance over when all counts are gone through. One as unlikely as this takes it.
-const LEAST_CHANCE: f64 = 1e-18;
-
-/// Each has its own random numbers, even if the seeds are the same.
-enum Use {
-    Common,
-    Own,
-}
 
 pub struct Job {
     pub rows: Matrix,
@@ -63,16 +51,16 @@ impl Job {
     }
 
     fn draw_line(&self, number: u64, line: &mut [f64]) {
-        let mut common = Key::new(&[self.seed, Use::Common as u64, number]).generator();
-        let mut own = Key::new(&[self.own_seed, Use::Own as u64, number]).generator();
-        let [of_common, of_own] = [self.stratum_correlation, 1.0 - self.stratum_correlation].map(f64::sqrt);
-        let renewed = (1.0 - self.row_correlation.powi(2)).sqrt();
+        let mut common = stream(self.seed, Purpose::CommonDelay, number);
+        let mut own = stream(self.own_seed, Purpose::LateReports, number);
         let mut error = 0.0;
         for (index, change) in line.iter_mut().enumerate() {
             let common_part: f64 = StandardNormal.sample(&mut common);
             let own_part: f64 = StandardNormal.sample(&mut own);
-            let fresh = of_common * common_part + of_own * own_part;
-            error = if index == 0 { fresh } else { self.row_correlation * error + renewed * fresh };
+            let fresh =
+                self.stratum_correlation.sqrt() * common_part + (1.0 - self.stratum_correlation).sqrt() * own_part;
+            let kept = if index == 0 { 0.0 } else { self.row_correlation };
+            error = kept * error + (1.0 - kept * kept).sqrt() * fresh;
 
             let row = self.rows.row(index);
             let (rises, falls, spread, own_variance) = (row[0], row[1], row[2], row[3]);
@@ -83,12 +71,9 @@ impl Job {
     }
 
     /// With variance `grain * mean + own_variance * mean^2`.
-    fn flow(&self, mean: f64, own_variance: f64, generator: &mut impl Rng) -> f64 {
+    fn flow(&self, mean: f64, own_variance: f64, generator: &mut Generator) -> f64 {
         let from_counting = if self.whole { 1.0 } else { 0.0 };
         let scale = (self.grain - from_counting).max(0.0) + own_variance * mean;
-        if self.whole && mean <= MOST_COUNTED_UP && scale <= LARGEST_SCALE_COUNTED_UP {
-            return small_count(mean, scale, generator.random());
-        }
         let amount = match Gamma::new(mean / scale, scale) {
             Ok(gamma) if (mean / scale).is_finite() => gamma.sample(generator),
             _ => mean,
@@ -98,20 +83,4 @@ impl Job {
             _ => amount,
         }
     }
-}
-
-/// The quantile at `level` of a negative binomial whose variance is `mean * (1 + scale)`.
-fn small_count(mean: f64, scale: f64, level: f64) -> f64 {
-    // The chance of none is never less than this, and most rows that have all but settled end here.
-    if level < 1.0 - mean {
-        return 0.0;
-    }
-    let log_of_none = if scale > 0.0 { -mean * (scale.ln_1p() / scale) } else { -mean };
-    let (mut count, mut chance, mut level_left) = (0.0, log_of_none.exp(), level);
-    while level_left >= chance && chance > LEAST_CHANCE {
-        level_left -= chance;
-        chance *= (mean + count * scale) / ((count + 1.0) * (1.0 + scale));
-        count += 1.0;
-    }
-    count
 }
