@@ -129,6 +129,8 @@ def rows_for(
 def _forecast_outcomes(regions: Sequence[Region], head_start: HeadStart | None) -> dict[str, Row]:
     """Those of the forecasts, all at once; or none if any fails, which then shows when each is taken alone."""
     forecasts = {name: subject for name, subject in regions if isinstance(subject, Forecast)}
+    if not forecasts:
+        return {}
     try:
         all_cells = cells_of_forecasts(list(forecasts.values()), head_start.rt_curves if head_start else rt_curves)
     except Exception:

@@ -125,13 +125,8 @@ class Drawn:
         revisions = np.zeros(1) if self.recent is None else self._revision_over(self.recent, self._revised_rows)
         return Total(self.measure, self.series.total(self.measure), revisions, self.reporting.rows_end - self.curve.end)
 
-    @property
-    def revisions(self) -> Floats:
-        """By draw and day up to the curve's end: how far the nowcast's draw lies from its median."""
-        return np.zeros((self.question.draws, _KNOWN_DAYS)) if self.recent is None else self.daily_revisions().T
-
     def daily_revisions(self) -> Floats:
-        """The same by day and draw, as the core takes them. Without a nowcast there are no days."""
+        """By day up to the curve's end, and draw: the nowcast's draw less its median. Without one there are no days."""
         if self.recent is None:
             return np.zeros((0, 1))
         by_row = np.zeros((len(self.recent.days) + 1, self.question.draws))

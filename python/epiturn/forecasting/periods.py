@@ -75,9 +75,9 @@ class Periods:
             region = zlib.crc32(str(series.region).encode(errors="replace"))
             generator = np.random.default_rng([forecast.seed, region])
             past[:, self._is_filled] = generator.poisson(past[:, self._is_filled])
-        if drawn is not None:
-            days_revised = min(drawn.revisions.shape[1], past.shape[1])
-            past[:, -days_revised:] += drawn.revisions[:, -days_revised:]
+        if drawn is not None and drawn.recent is not None:
+            revisions = drawn.daily_revisions()[-past.shape[1] :]
+            past[:, -len(revisions) :] += revisions.T
         self._days = np.hstack([past, silent_days, future])
 
     def ending(self, day: int, length: int = WEEK) -> Floats:
