@@ -81,6 +81,8 @@ def test_noise_that_regions_share_does_not_average_out():
 
 def test_a_series_without_noise_still_has_that_of_counting():
     flat = et.read(pd.Series(1000, pd.date_range(START, periods=40)), cumulative=False)
-    table = et.ConvolutionModel(knots=[], t0=None).fit(flat).resample(400).project(14).milestones
+    table = (
+        et.ConvolutionModel(knots=[], t0=None).fit(flat).resample(400, method="autocorrelated").project(14).milestones
+    )
     assert 0.4 < table.loc["growing", "probability"] < 0.6
     assert table.loc["rt_now", "high"] - table.loc["rt_now", "low"] > 0.01

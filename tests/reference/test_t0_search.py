@@ -10,7 +10,7 @@ from epiturn import _core
 from epiturn.distributions import survival
 from epiturn.models.autocorrelated import autocorrelated_noise
 from epiturn.models.convolution.setup import ConvolutionSetup
-from epiturn.models.noise import DEFAULT_METHOD, METHODS, Dispersion, noise_for
+from epiturn.models.noise import AUTOCORRELATED, METHODS, Dispersion, noise_for
 from epiturn.models.rate import Rate
 from epiturn.models.setup import CONVERGED, LOSS, VARIANT, best_of, parameters_of
 from epiturn.reference import convolution, fitting
@@ -65,7 +65,7 @@ class Refits:
 
     def noise(self, method):
         best = best_of(self.variants)
-        if method == DEFAULT_METHOD:
+        if method == AUTOCORRELATED:
             return autocorrelated_noise(self.setup, best).build()
         fitted = self.setup.fitted(best)
         dispersion = Dispersion.estimate(self.setup.observed, fitted, parameters=self.starts.shape[1])

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from epiturn.briefing.request import Request
 from epiturn.models.convolution.model import ConvolutionModel
 from epiturn.models.fit import Fit
+from epiturn.models.noise import AUTOCORRELATED
 from epiturn.models.resample import Resample
 from epiturn.models.scenario import Scenario
 from epiturn.results.forecast import Forecast
@@ -54,7 +55,7 @@ class WhatIfs:
 
 def explore_what_ifs(outbreak: Outbreak, request: Request) -> WhatIfs:
     fit = _fit_current_wave(outbreak, request)
-    replicates = fit.resample(_REPLICATES, seed=request.seed)
+    replicates = fit.resample(_REPLICATES, method=AUTOCORRELATED, seed=request.seed)
 
     def project(scenario: Scenario | None) -> Forecast:
         return replicates.project(

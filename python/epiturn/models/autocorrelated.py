@@ -1,4 +1,4 @@
-"""The default source of replicate data: a weekday pattern, and noise that runs in streaks.
+"""Replicate data with a weekday pattern, and with noise that runs in streaks.
 
 Each replicate draws its own form and size of noise, as likely as the residuals make them. So intervals allow for
 how little a short series says of its own autocorrelation.

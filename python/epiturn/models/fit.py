@@ -130,7 +130,7 @@ class Fit:
         't0 = 3 is at the edge of its grid (2 to 3); a wider grid may fit better.'
         """
         view = self._view
-        return (*view.remarks, *view.direction_notes, *view.start_notes, *view.trend_notes)
+        return (*view.notes_under_any_trend, *view.trend_notes)
 
     @property
     def tables(self) -> Mapping[str, pd.DataFrame]:
@@ -218,12 +218,13 @@ class Fit:
         draws : int, default 1000
             How many copies.
         method : str, optional
-            How to perturb the data. "autocorrelated" (the default) draws new data with the weekday pattern and the
-            streaks that the residuals show, and allows for how little they say of those. The others take less into
-            account, and their intervals are too narrow on most real data. "permutation", the convolution paper's,
-            shuffles the residuals, and "block_permutation" and "block_bootstrap" move them in blocks. "poisson"
-            and "negative_binomial" draw independent counts. "regions" resamples the regions of a joint fit, for
-            intervals of the parameters that they share.
+            How to perturb the data. "autocorrelated" draws new data with the weekday pattern and the streaks that the
+            residuals show, and allows for how little they say of those. The others take less into account, and
+            their intervals are too narrow on most real data. "permutation" shuffles the residuals, and
+            "block_permutation" and "block_bootstrap" move them in blocks. "poisson" and "negative_binomial" draw
+            independent counts. "regions" resamples the regions of a joint fit, for intervals of the parameters that
+            they share. The default is "permutation" for the convolution model, as in its paper, and otherwise
+            "autocorrelated". By default, the effects of every model are tested by "autocorrelated".
         block : int, optional
             How many reports make a block. By default a week's worth, or more in a long series.
         precision : float, optional
@@ -250,7 +251,9 @@ class Fit:
         True
         """
         replicates = run_replicates(self._view, draws, method, block, precision, seed, threads, executor)
-        result = Resample(self, replicates.method, replicates.seed, replicates.fits, replicates.dispersion, threads)
+        result = Resample(
+            self, replicates.method, replicates.seed, replicates.fits, replicates.dispersion, threads, method is None
+        )
         if result.failed:
             *_, note_on_failures = result.notes
             warnings.warn(note_on_failures, EpiturnWarning, stacklevel=2)

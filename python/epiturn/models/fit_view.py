@@ -115,6 +115,11 @@ class FitView:
             f"before {RUNS_AWAY}."
         )
 
+    @property
+    def notes_under_any_trend(self) -> tuple[str, ...]:
+        """These hold under a scenario too."""
+        return (*self.remarks, *self.direction_notes, *self.start_notes)
+
     @cached_property
     def trend_notes(self) -> tuple[str, ...]:
         """What is missing or doubtful about the peak and the final size, if the trend holds."""

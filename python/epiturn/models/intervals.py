@@ -9,7 +9,7 @@ from epiturn.arrays import Floats
 from epiturn.errors import DataError, require_number
 from epiturn.models.fit_view import FitView
 from epiturn.models.knots import day_label
-from epiturn.models.noise import DEFAULT_METHOD
+from epiturn.models.noise import AUTOCORRELATED
 from epiturn.models.setup import CONVERGED
 from epiturn.models.weighted_effects import weighted_effects
 from epiturn.results.estimate import monte_carlo_error, sorted_quantiles
@@ -55,7 +55,7 @@ def parameter_intervals(fit: FitView, fits: Floats, level: float) -> pd.DataFram
 
 def allows_for_search(fit: FitView, method: str) -> bool:
     """Whether effects are widened because the knots were chosen from the data."""
-    return fit.knots_were_chosen and method == DEFAULT_METHOD
+    return fit.knots_were_chosen and method == AUTOCORRELATED
 
 
 def effect_intervals(fit: FitView, fits: Floats, level: float, method: str) -> pd.DataFrame:
@@ -64,7 +64,7 @@ def effect_intervals(fit: FitView, fits: Floats, level: float, method: str) -> p
     converged = converged_fits(fits)
     parameter_draws = fit.setup.named(converged)
     effects = fit.setup.effects()
-    weighted = weighted_effects(fit, len(converged)) if method == DEFAULT_METHOD else [None] * len(effects)
+    weighted = weighted_effects(fit, len(converged)) if method == AUTOCORRELATED else [None] * len(effects)
     rows = []
     for effect, weighted_draws in zip(effects, weighted, strict=True):
         (estimate,) = effect.size(estimates)

@@ -15,9 +15,9 @@ from epiturn.execution import Recipe
 from epiturn.models.setup import Setup
 from epiturn.units import WEEK
 
-DEFAULT_METHOD = "autocorrelated"
+AUTOCORRELATED = "autocorrelated"
 METHODS = (
-    DEFAULT_METHOD,
+    AUTOCORRELATED,
     "permutation",
     "block_permutation",
     "block_bootstrap",
@@ -116,10 +116,7 @@ def _quadratic_scale(squared_errors: Floats, mean: Floats, degrees_of_freedom: i
     return math.exp(low)
 
 
-def require_method(method: str | None, block: int | None) -> str:
-    """One of `METHODS`, from what the user gave."""
-    if method is None:
-        return require_method(DEFAULT_METHOD, block)
+def require_method(method: str, block: int | None) -> str:
     require_choice("method", method, METHODS)
     if block is not None and not method.startswith("block"):
         raise DataError("block applies only to the methods block_permutation and block_bootstrap.")
@@ -129,7 +126,7 @@ def require_method(method: str | None, block: int | None) -> str:
 def noise_for(
     setup: Setup, fitted: Floats, dispersion: Dispersion, method: str, block: int | None
 ) -> Recipe[_core.Noise]:
-    """The core's source of replicate data for any method but the default. `fitted` is each report's expected value."""
+    """The core's source of replicate data for any method but `AUTOCORRELATED`, around the `fitted` reports."""
     if method == "regions":
         return _resampled_regions(setup)
     if method in ("poisson", "negative_binomial"):

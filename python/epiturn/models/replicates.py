@@ -17,7 +17,7 @@ from epiturn.execution import Recipe, core_errors, progress, require_memory, run
 from epiturn.models.autocorrelated import autocorrelated_noise
 from epiturn.models.fit_view import FitView
 from epiturn.models.intervals import DEFAULT_LEVEL, parameter_intervals
-from epiturn.models.noise import DEFAULT_METHOD, Dispersion, few_regions_factor, noise_for, require_method
+from epiturn.models.noise import AUTOCORRELATED, Dispersion, few_regions_factor, noise_for, require_method
 from epiturn.models.setup import EXTRA_COLUMNS, Setup, best_of, parameters_of
 
 # More than any machine can hold, so that memory is the limit that users meet.
@@ -71,7 +71,7 @@ def run_replicates(
     """See `Fit.resample`."""
     draws = require_whole("draws", draws, 1, _MOST_DRAWS)
     seed = require_seed(seed)
-    method = require_method(method, block)
+    method = require_method(fit.setup.default_method if method is None else method, block)
     if precision is not None:
         precision = require_number("precision", precision, _FINEST_PRECISION, _COARSEST_PRECISION)
         draws = max(draws, _LEAST_FOR_PRECISION)
@@ -109,7 +109,7 @@ def _job_for(setup: Setup, variants: Floats, method: str, block: int | None, see
     dispersion = Dispersion()
     if method != "poisson":
         dispersion = Dispersion.estimate(setup.observed, fitted, parameters=starts.shape[1])
-    if method == DEFAULT_METHOD:
+    if method == AUTOCORRELATED:
         noise = autocorrelated_noise(setup, best_of(variants))
     else:
         noise = noise_for(setup, fitted, dispersion, method, block)

@@ -4,16 +4,24 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
 from epiturn import display
 from epiturn.arrays import Floats
+from epiturn.caching import cached_property
 from epiturn.distributions import Delay
-from epiturn.models.intervals import converged_fits, effect_intervals, failure_count, parameter_intervals
-from epiturn.models.noise import Dispersion
+from epiturn.models.intervals import (
+    allows_for_search,
+    converged_fits,
+    effect_intervals,
+    failure_count,
+    parameter_intervals,
+)
+from epiturn.models.noise import AUTOCORRELATED, Dispersion
 from epiturn.models.projection import Projector
+from epiturn.models.replicates import run_replicates
 from epiturn.models.scenario import Scenarios
 from epiturn.models.setup import CONVERGED, LOSS
 from epiturn.models.withholding import BestFit
@@ -23,6 +31,21 @@ from epiturn.views import view_of
 
 if TYPE_CHECKING:
     from epiturn.models.fit import Fit
+
+# So many more refits place a p-value to within 0.002, and take seconds at most.
+_MOST_FOR_EFFECTS = 100_000
+
+_ERRORS_TAKEN_AS_INDEPENDENT = (
+    "As in the paper, the intervals of parameters and projections take the reports' errors as independent. They are "
+    'too narrow if the errors run in streaks, which method="autocorrelated" (--method) allows for.'
+)
+
+
+class EffectTest(NamedTuple):
+    """The method by which a resample's effects are tested, and whether it allows for a search for the knots."""
+
+    method: str
+    allows_for_search: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +68,8 @@ class Resample:
         Internal: the noise of the counts that projections draw.
     _threads : int or None
         Internal: how many threads projections use.
+    _is_default : bool, default False
+        Internal: whether the user left the method to the model.
 
     Examples
     --------
@@ -52,7 +77,7 @@ class Resample:
     >>> fit = et.ConvolutionModel(knots=["2030-01-28"]).fit(et.example())
     >>> draws = fit.resample(200)
     >>> len(draws), draws.method
-    (200, 'autocorrelated')
+    (200, 'permutation')
     """
 
     fit: Fit
@@ -61,6 +86,7 @@ class Resample:
     _fits: Floats
     _dispersion: Dispersion
     _threads: int | None
+    _is_default: bool = False
 
     def __len__(self) -> int:
         return len(self._fits)
@@ -145,19 +171,40 @@ class Resample:
         Returns
         -------
         tuple of str
-            The fit's notes, and then one more if any replicate failed.
+            The fit's notes, a caution if the default method ignores streaks, and the count of failed replicates.
 
         Examples
         --------
         >>> import epiturn as et
         >>> fit = et.ConvolutionModel(knots=["2030-01-28"]).fit(et.example())
-        >>> fit.resample(200).notes == fit.notes
+        >>> fit.resample(200, method="autocorrelated").notes == fit.notes
         True
         """
-        if not self.failed:
-            return self.fit.notes
-        failures = f"{self.failed:,} of {len(self):,} replicates did not converge and are left out of the intervals."
-        return (*self.fit.notes, failures)
+        return (*self.fit.notes, *self._own_notes())
+
+    def _own_notes(self) -> list[str]:
+        notes = []
+        if self._is_default and self.method != AUTOCORRELATED:
+            notes.append(_ERRORS_TAKEN_AS_INDEPENDENT)
+        if self.failed:
+            notes.append(
+                f"{self.failed:,} of {len(self):,} replicates did not converge and are left out of the intervals."
+            )
+        return notes
+
+    def __epiturn_view__(self) -> EffectTest:
+        return EffectTest(self._effect_method, allows_for_search(view_of(self.fit), self._effect_method))
+
+    @property
+    def _effect_method(self) -> str:
+        return AUTOCORRELATED if self._is_default else self.method
+
+    @cached_property
+    def _effect_fits(self) -> Floats:
+        if self._effect_method == self.method:
+            return self._fits
+        draws = min(len(self), _MOST_FOR_EFFECTS)
+        return run_replicates(view_of(self.fit), draws, AUTOCORRELATED, None, None, self.seed, self._threads, None).fits
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """Give each parameter's estimate and percentile interval.
@@ -191,10 +238,9 @@ class Resample:
         At a knot the effect is the slope after less the slope before, and at a jump it is the jump's size.
         In the growth model it is the slope of eta that ends at the knot, or that of the ramp.
 
-        The default method weights the reports by their noise, so an interval need not be centred on its estimate.
-
-        A change at a date does not prove its cause. If the knots were chosen from the data, the default method
-        widens these intervals and raises the p-values to allow for the search; the other methods do not.
+        Unless another method was asked for, effects are tested by "autocorrelated". That weights the reports by their
+        noise, so an interval need not be centred on its estimate. If the knots were chosen from the data, it widens
+        the intervals and raises the p-values to allow for the search. A change at a date does not prove its cause.
 
         Parameters
         ----------
@@ -214,7 +260,7 @@ class Resample:
         >>> effect["kind"], bool(effect["estimate"] < 0)
         ('change of slope', True)
         """
-        return effect_intervals(view_of(self.fit), self._fits, level, self.method)
+        return effect_intervals(view_of(self.fit), self._effect_fits, level, self._effect_method)
 
     def project(
         self,
@@ -273,7 +319,7 @@ class Resample:
             projector = dataclasses.replace(projector, best_fit=BestFit(fit.no_peak is not None, fit.peaks_at_the_drop))
         else:
             # A scenario may well bring the peak that the fitted trend lacks.
-            notes = [note for note in notes if note not in fit.trend_notes]
+            notes = [*fit.notes_under_any_trend, *self._own_notes()]
             if any(change.rt is not None for _, change in projector.steps):
                 notes.append(
                     "Each model has its own generation time, so the same Rt gives another pace in another model."

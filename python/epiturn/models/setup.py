@@ -77,6 +77,8 @@ class Setup(ABC):
     columns
         The series that the core's curve gives, in its order. "cases" comes first, and "rt" is among them.
         If "active" is too, projections use it unless the user gives a stay.
+    default_method
+        How its data are resampled unless the user says otherwise.
     matched_power
         The loss matches the mean of the counts to this power: their square roots, or themselves.
     search_factor
@@ -90,6 +92,7 @@ class Setup(ABC):
 
     name: ClassVar[str]
     columns: ClassVar[tuple[str, ...]]
+    default_method: ClassVar[str] = "autocorrelated"
     matched_power: ClassVar[float] = 0.5
     search_factor: ClassVar[float] = 1.3
     whole_parameters: ClassVar[tuple[str, ...]] = ()

@@ -41,8 +41,8 @@ class Fitting:
     method: Annotated[
         str | None,
         Option(
-            help="autocorrelated (the default), permutation, block_permutation, block_bootstrap, poisson, "
-            "negative_binomial or regions."
+            help="autocorrelated, permutation, block_permutation, block_bootstrap, poisson, negative_binomial or "
+            "regions. By default permutation for the convolution model, and otherwise autocorrelated."
         ),
     ] = None
     block: Annotated[int | None, Option(help="Reports to a block.")] = None

@@ -48,6 +48,8 @@ class ConvolutionSetup(Setup):
     t0: tuple[int, ...]
 
     name = "convolution"
+    # The paper's. Under autocorrelated noise, some replicates of most short series never stop growing.
+    default_method = "permutation"
     columns = ("cases", "infections", "latent", "rate", "rt", "rt_paper")
     whole_parameters = ("t0",)
 

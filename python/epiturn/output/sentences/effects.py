@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from epiturn.models.intervals import allows_for_search
-from epiturn.models.noise import DEFAULT_METHOD
+from epiturn.models.noise import AUTOCORRELATED
 from epiturn.models.resample import Resample
 from epiturn.output.phrases import day
 from epiturn.views import view_of
@@ -31,11 +30,12 @@ def effect_sentences(replicates: Resample) -> list[str]:
 def _cautions(replicates: Resample) -> list[str]:
     fit = view_of(replicates.fit)
     cautions = [_NO_PROOF_OF_CAUSE]
-    if allows_for_search(fit, replicates.method):
+    test = view_of(replicates)
+    if test.allows_for_search:
         cautions.append("The knots were chosen from the data, and these intervals and p-values allow for that.")
     elif fit.knots_were_chosen:
         cautions.append("The knots were chosen from the data, so these p-values are too small to be a test.")
-    if replicates.method not in (DEFAULT_METHOD, "regions"):
+    if test.method not in (AUTOCORRELATED, "regions"):
         cautions.append("This method overstates the evidence where residuals run in streaks; the default does not.")
     return cautions
 
