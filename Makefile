@@ -32,7 +32,7 @@ bench: $(VENV)/.built $(VENV)/.bench
 	for name in convolution growth delay nowcast reading scale forecast rt; do OPENBLAS_NUM_THREADS=1 $(BIN)/python benches/$$name.py || exit; done
 
 weights: $(VENV)/.built $(VENV)/.learn
-	$(BIN)/python -m learning.learn $(EPITURN_DATA) --out python/epiturn/forecasting/learned/weights.npz
+	$(BIN)/python -m training.train $(EPITURN_DATA) --out python/epiturn/forecasters/learned/weights.npz
 
 dist: $(VENV)/.built
 	rm -rf dist

@@ -1,8 +1,8 @@
 """Random inputs for the forecast's kernels."""
 
 import numpy as np
-from epiturn.forecasting.learned import dependence
-from epiturn.forecasting.learned.network import NORMAL_SCORES
+from epiturn.forecasters.learned import dependence
+from epiturn.forecasters.learned.network import NORMAL_SCORES
 from epiturn.forecasting.smoothing import daily_weights
 from epiturn.forecasting.specification import Specification
 from epiturn.series.calendar import Calendar

@@ -104,7 +104,7 @@ def draw_late_reports(rows, grain, correlation, seed, count):
 def nowcast_archive(day, known_on, value, releases, usual_scales, **grid):
     archive = SimpleNamespace(day=day, known_on=known_on, value=value, releases=releases, from_increments=False)
     _core.previous_values(archive)
-    _core.values_without_restatements(archive, True)
+    _core.values_without_backfills(archive, True)
     source = _core.Source([archive, archive], SimpleNamespace(**grid), False)
     source.cells(archive)
     source.learn(archive).calibrated(usual_scales)

@@ -22,5 +22,5 @@ def describe(result: object) -> str:
 
 def draw(result: object, of: str, ax: Axes | None, **options: Any) -> Axes:
     """The result's chart called `of`, on `ax` or a new figure. `options` are the other keywords of its `plot`."""
-    drawn: Axes = import_module("epiturn.output.plots.dispatch").draw(result, of, ax, **options)
+    drawn: Axes = import_module("epiturn.output.charts.dispatch").draw(result, of, ax, **options)
     return drawn

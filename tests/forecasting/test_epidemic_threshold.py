@@ -4,8 +4,8 @@ import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
-from epiturn.forecasting.epidemic_threshold import epidemic_period, epidemic_threshold
-from epiturn.forecasting.season_calendar import earlier_seasons, usual_season, with_epidemics
+from epiturn.targets.epidemic_threshold import epidemic_period, epidemic_threshold
+from epiturn.targets.season_calendar import earlier_seasons, usual_season, with_epidemics
 from epiturn.views import view_of
 from pytest import approx
 

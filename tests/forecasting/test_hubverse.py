@@ -6,7 +6,7 @@ import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
-from epiturn.results.estimate import LEVELS
+from epiturn.estimate import LEVELS
 from pytest import approx
 
 

@@ -1,6 +1,6 @@
 import numpy as np
-from epiturn.forecasting.learned.network import KNOTS
-from epiturn.forecasting.learned.spline import natural_spline
+from epiturn.forecasters.learned.network import KNOTS
+from epiturn.forecasters.learned.spline import natural_spline
 from pytest import approx
 from scipy.interpolate import CubicSpline
 

@@ -249,7 +249,7 @@ def test_the_workers_that_are_asked_for_are_checked(hub):
 
 def test_nowcasts_do_not_crowd_out_a_caution(hub, monkeypatch):
     from epiturn.hubs.submission import Remarks
-    from epiturn.nowcasting.completion import NOWCAST_USED
+    from epiturn.nowcasting.series import NOWCAST_USED
 
     routine = [f"{NOWCAST_USED} in place {number}." for number in range(5)]
     monkeypatch.setattr(Remarks, "lines", lambda self, most_codes: [*routine, "A caution."])

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from epiturn.forecasting.periods import day_of
 from epiturn.hubs import rate_change
 from epiturn.hubs.rules import violations
 from epiturn.hubs.tasks import read_hub
+from epiturn.hubs.values import day_of
 from helpers import ROOT
 
 ROUND = read_hub(ROOT / "examples" / "hub-config" / "tasks.json").rounds[1]

@@ -101,7 +101,7 @@ def test_whole_versions_on_any_scale(scale, factor):
     assert latest["reported"] < latest["low"] < truth < latest["high"] < 1.5 * truth
 
 
-def test_one_restatement_of_history_is_not_expected_again():
+def test_one_backfill_of_history_is_not_expected_again():
     dates = pd.date_range(MONDAY, periods=60, freq="7D")
     versions = [
         pd.DataFrame({"as_of": dates[last], "date": dates[: last + 1], "value": 300.0 if last < 50 else 150.0})

@@ -7,11 +7,11 @@ import epiturn as et
 import numpy as np
 import pytest
 from epiturn.briefing import last_week
-from epiturn.briefing.attention import Tier, attention_of
+from epiturn.briefing.attention import Priority, attention_of
 from epiturn.briefing.standing import Standing
-from epiturn.forecasting.question import Question
 from epiturn.output.report.chart import Chart
 from epiturn.output.report.figures import Figures
+from epiturn.results.question import Question
 from epiturn.series.calendar import Calendar
 from epiturn.views import view_of
 from helpers import outbreak_of, wave
@@ -56,10 +56,10 @@ def test_regions_are_judged_against_their_own_past_and_not_by_their_size():
         "a handful": np.tile([0, 0, 0, 0, 1.0], 10),
     }
     forecasts = {name: et.forecast(outbreak_of(curve), days=14, draws=50) for name, curve in curves.items()}
-    tiers = {name: attention_of(Standing(forecast)).tier for name, forecast in forecasts.items()}
-    assert tiers["small and surging"] is Tier.ATTENTION
-    assert tiers["large and fading"] is Tier.QUIET
-    assert tiers["a handful"] is not Tier.ATTENTION
+    priorities = {name: attention_of(Standing(forecast)).priority for name, forecast in forecasts.items()}
+    assert priorities["small and surging"] is Priority.ATTENTION
+    assert priorities["large and fading"] is Priority.QUIET
+    assert priorities["a handful"] is not Priority.ATTENTION
 
 
 def test_every_scenario_gets_a_line_unlike_the_others(example, example_fit):

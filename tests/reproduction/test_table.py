@@ -5,13 +5,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from epiturn.distributions import generation_weights
-from epiturn.reference.reproduction.curve import draws_now
 from epiturn.reproduction.curve import RtCurve, rt_curve
 from epiturn.views import view_of
 from helpers import outbreak_of, wave
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from twins.reproduction.curve import draws_now
 
 GENERATION_TIME = et.Gamma(5.5, 2.5)
 WEEKDAYS = np.array([1.5, 1.2, 1.1, 1.0, 1.0, 0.7, 0.3])

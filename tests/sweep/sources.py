@@ -10,7 +10,7 @@ import epiturn as et
 import numpy as np
 import pandas as pd
 
-from learning.sources import LAST_DAY
+from training.sources import LAST_DAY
 
 FOLDERS = ("jhu", "seasons", "history", "outbreaks")
 # How to read each file in outbreaks/, and whether it has regions.

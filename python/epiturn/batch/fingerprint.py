@@ -23,7 +23,7 @@ from epiturn.views import view_of
 # The release that defined the digest. It is part of what is digested, and so never changes.
 _DEFINED_BY = "0.1.0"
 # Settings that it lacked, which are left out while they are at these defaults.
-_LATER_DEFAULTS = {"disease": None, "season": None, "threshold": None, "nowcast": True}
+_LATER_DEFAULTS = {"disease": None, "season": None, "threshold": None, "nowcast": True, "forecaster": None}
 
 
 def fingerprints(
@@ -62,6 +62,11 @@ def _described(value: Any) -> Any:
         return {name: _described(item) for name, item in value.items()}
     if hasattr(value, "fit"):
         return [type(value).__name__, _described(vars(value))]
+    if hasattr(value, "predict"):
+        # Its state may be anything, so a user's forecaster is known by its class and its plain settings.
+        fields = getattr(value, "__dict__", {})
+        settings = {name: item for name, item in fields.items() if isinstance(item, str | int | float)}
+        return [type(value).__module__, type(value).__qualname__, settings]
     return plain(value)
 
 

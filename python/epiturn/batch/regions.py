@@ -12,16 +12,14 @@ import pandas as pd
 
 from epiturn.batch.cells import Row
 from epiturn.batch.fingerprint import fingerprints
-from epiturn.batch.head_start import HeadStart
 from epiturn.batch.journal import Journal, open_journal
 from epiturn.batch.table import table_of
-from epiturn.batch.tasks import Region, begin_together, head_start_for, most_per_job, require_task, rows_for
+from epiturn.batch.tasks import Region, begin_together, most_per_job, require_task, rows_for
 from epiturn.errors import DataError
 from epiturn.execution import local_workers, progress, run_tasks
 from epiturn.output.files import to_csv, write_files
 from epiturn.reading.regions import each_region
 from epiturn.series.outbreak import Outbreak
-from epiturn.views import view_of
 
 # The files that a run leaves in its folder.
 TABLE = "regions.csv"
@@ -68,7 +66,8 @@ def run_regions(
         A row for each region. Its `status` is "ok", "unusable" (the data do not allow the analysis) or
         "error" (a fault in epiturn), and `message` holds the reason or the result's notes. The answers
         follow, with their 95% intervals in columns that end in `_low` and `_high`. A forecast adds those of
-        `Forecast.season`, and for weekly data `weekly_peak_height`, since `peak_height` is a day's. The last
+        `Forecast.season`, and `weekly_peak_height` or `monthly_peak_height` for such data, since `peak_height` is
+        a day's. `note_codes` has "nowcast" if one was used, or "incomplete" if the last values may be. The last
         column, `version`, is the release of epiturn that made the row.
 
     Raises
@@ -106,12 +105,11 @@ def table_of_regions(
         raise DataError("regions must be a mapping from name to Outbreak, as read_regions gives, and not empty.")
 
     with contextlib.ExitStack() as cleanup:
-        head_start = cleanup.enter_context(head_start_for(task, settings, threads, executor))
-        all_regions = _read(regions, head_start)
+        all_regions = list(each_region(regions))
         journal = None
         if folder is not None:
             journal = cleanup.enter_context(open_journal(folder / JOURNAL, fingerprints(task, all_regions, settings)))
-        table = _analyse(all_regions, task, settings, threads, executor, journal, head_start)
+        table = _analyse(all_regions, task, settings, threads, executor, journal)
         if needs_a_result and not (table["status"] == "ok").any():
             if journal is not None:
                 # Nothing is worth resuming, and it would refuse a corrected command.
@@ -122,15 +120,6 @@ def table_of_regions(
     return table
 
 
-def _read(regions: Mapping[str, Outbreak], head_start: HeadStart | None) -> list[tuple[str, Outbreak | str]]:
-    all_regions = []
-    for name, outbreak in each_region(regions):
-        all_regions.append((name, outbreak))
-        if head_start is not None and isinstance(outbreak, Outbreak):
-            head_start.add(view_of(outbreak))
-    return all_regions
-
-
 def _analyse(
     all_regions: Sequence[tuple[str, Outbreak | str]],
     task: Any,
@@ -138,7 +127,6 @@ def _analyse(
     threads: int | None,
     executor: Any,
     journal: Journal | None,
-    head_start: HeadStart | None,
 ) -> pd.DataFrame:
     """The table, of which only the rows that the journal lacks are made."""
     finished: dict[str, Row] = {}
@@ -148,9 +136,7 @@ def _analyse(
 
     unfinished = {name for name, _ in all_regions} - finished.keys()
     remaining = begin_together(task, all_regions, unfinished, settings, threads, executor)
-    if head_start is not None:
-        head_start.stop()
-    jobs = [(task, group, settings, head_start) for group in _grouped(remaining, most_per_job(task, settings))]
+    jobs = [(task, group, settings) for group in _grouped(remaining, most_per_job(task))]
     with local_workers(executor, threads, len(jobs)) as workers, progress("Regions", len(all_regions)) as show_done:
         for _, rows in run_tasks(rows_for, jobs, workers):
             for row in rows:

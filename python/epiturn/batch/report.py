@@ -12,6 +12,8 @@ from epiturn.briefing.request import Request
 from epiturn.distributions import Delay
 from epiturn.errors import DataError, EpiturnError
 from epiturn.execution import local_workers, progress, run_tasks
+from epiturn.forecasters.choice import chosen_forecaster
+from epiturn.forecasters.protocol import Forecaster
 from epiturn.forecasting.forecast import alone, the_one
 from epiturn.models.knots import as_tuple
 from epiturn.models.scenario import Scenario
@@ -38,6 +40,7 @@ def report(
     season: tuple[When, When] | None = None,
     threshold: float | None = None,
     nowcast: bool = True,
+    forecaster: str | Forecaster | None = None,
     interventions: Sequence[When] = (),
     scenarios: Sequence[Scenario] = (),
     command: str | None = None,
@@ -79,6 +82,8 @@ def report(
         As in `forecast`.
     nowcast : bool, default True
         As in `forecast`.
+    forecaster : str or Forecaster, optional
+        As in `forecast`. The page scores the same one.
     interventions : sequence of dates, optional
         The days on which measures began (day numbers, if the data have no dates). The convolution model is
         fitted to the current wave, to test whether the trend changed on each and a fortnight after.
@@ -121,6 +126,7 @@ def report(
         season=season,
         threshold=threshold,
         nowcast=nowcast,
+        forecaster=chosen_forecaster(forecaster),
         interventions=as_tuple(interventions),
         scenarios=tuple(scenarios),
     )

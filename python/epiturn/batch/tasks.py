@@ -5,26 +5,25 @@ A task is the name of an analysis, or a model. Rows hold JSON values alone, sinc
 
 from __future__ import annotations
 
-import contextlib
 import inspect
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from epiturn.batch.cells import Row, cells_of_forecasts, flattened
-from epiturn.batch.head_start import HeadStart
+from epiturn.batch.cells import Row, cells_of_forecast, flattened
 from epiturn.errors import DataError, EpiturnError
-from epiturn.execution import own_threads, thread_count
-from epiturn.forecasting.backtest import Plan, backtest, backtest_together
+from epiturn.execution import thread_count
+from epiturn.forecasters.choice import chosen_forecaster
+from epiturn.forecasting.backtest import BacktestPlan, backtest, backtest_together
 from epiturn.forecasting.forecast import forecast
 from epiturn.forecasting.past_scores import Backtest
-from epiturn.forecasting.question import Question
 from epiturn.forecasting.regions import forecast_together
 from epiturn.models.fit import Fit
 from epiturn.models.resample import Resample
+from epiturn.notes import codes_of
 from epiturn.output.documents import plain
-from epiturn.reproduction.curve import rt_curves
 from epiturn.results.forecast import Forecast
+from epiturn.results.question import Question
 from epiturn.series.outbreak import Outbreak
 from epiturn.tracking.track import track
 from epiturn.version import VERSION
@@ -57,30 +56,9 @@ def require_task(task: Any, settings: Settings) -> None:
         )
 
 
-def most_per_job(task: Any, settings: Settings) -> int:
+def most_per_job(task: Any) -> int:
     """Several quick regions to a job keep the cost of sending them small, and still lose little to a kill or Ctrl-C."""
-    if question := _question_of(task, settings):
-        return question.regions_at_once
     return _QUICK_REGIONS_PER_JOB if isinstance(task, str) else 1
-
-
-@contextlib.contextmanager
-def head_start_for(task: Any, settings: Settings, threads: int | None, executor: Any) -> Iterator[HeadStart | None]:
-    """None unless the task is a forecast on several threads of our own."""
-    question = _question_of(task, settings)
-    spare_threads = thread_count(threads) - 1
-    if question is None or executor is not None or spare_threads == 0:
-        yield None
-        return
-    with own_threads(spare_threads) as workers:
-        yield HeadStart(workers, question)
-
-
-def _question_of(task: Any, settings: Settings) -> Question | None:
-    """None for any other task than a forecast; and for bad settings, which every region's row will tell of."""
-    with contextlib.suppress(DataError):
-        return Question.of(**settings) if task == "forecast" else None
-    return None
 
 
 def begin_together(
@@ -100,10 +78,12 @@ def begin_together(
     if task in ("forecast", "backtest") and everyone.keys() & remaining:
         try:
             if task == "forecast":
+                asked = dict(settings)
+                forecaster = chosen_forecaster(asked.pop("forecaster", None))
                 nowcast_threads = thread_count(threads) if executor is None else 1
-                begun = forecast_together(everyone, Question.of(**settings), threads=nowcast_threads)
+                begun = forecast_together(everyone, Question.of(**asked), forecaster, threads=nowcast_threads)
             else:
-                begun = backtest_together(everyone, Plan.of(**settings), threads, executor)
+                begun = backtest_together(everyone, BacktestPlan.of(**settings), threads, executor)
         except DataError as error:
             begun = dict.fromkeys(everyone, error)
     ready: list[Region] = []
@@ -114,31 +94,11 @@ def begin_together(
     return ready
 
 
-def rows_for(
-    task: Any, regions: Sequence[Region], settings: Settings, head_start: HeadStart | None = None
-) -> list[Row]:
+def rows_for(task: Any, regions: Sequence[Region], settings: Settings) -> list[Row]:
     """A worker's job: a row for each region, whatever goes wrong in it."""
-    outcomes = _forecast_outcomes(regions, head_start)
-    rows = []
-    for name, outbreak in regions:
-        outcome = outcomes.get(name) or _outcome(task, outbreak, settings)
-        rows.append(plain({"region": name, **outcome, "version": VERSION}))
-    return rows
-
-
-def _forecast_outcomes(regions: Sequence[Region], head_start: HeadStart | None) -> dict[str, Row]:
-    """Those of the forecasts, all at once; or none if any fails, which then shows when each is taken alone."""
-    forecasts = {name: subject for name, subject in regions if isinstance(subject, Forecast)}
-    if not forecasts:
-        return {}
-    try:
-        all_cells = cells_of_forecasts(list(forecasts.values()), head_start.rt_curves if head_start else rt_curves)
-    except Exception:
-        return {}
-    return {
-        name: _ok(one.outbreak, one.notes, cells)
-        for (name, one), cells in zip(forecasts.items(), all_cells, strict=True)
-    }
+    return [
+        plain({"region": name, **_outcome(task, subject, settings), "version": VERSION}) for name, subject in regions
+    ]
 
 
 def _outcome(task: Any, outbreak: Subject | str, settings: Settings) -> Row:
@@ -151,11 +111,9 @@ def _outcome(task: Any, outbreak: Subject | str, settings: Settings) -> Row:
     except Exception as error:
         # A fault of ours in one region must not cost the user all the others.
         return {"status": "error", "message": f"{type(error).__name__}: {error}"}
-    return _ok(outbreak if isinstance(outbreak, Outbreak) else outbreak.outbreak, notes, answers)
-
-
-def _ok(outbreak: Outbreak, notes: Sequence[str], cells: Row) -> Row:
-    return {"status": "ok", "message": " ".join(notes), "last_day": outbreak.end, **cells}
+    last_day = (outbreak if isinstance(outbreak, Outbreak) else outbreak.outbreak).end
+    codes = " ".join(codes_of(notes))
+    return {"status": "ok", "message": " ".join(notes), "last_day": last_day, **answers, "note_codes": codes}
 
 
 def _analyse(task: Any, outbreak: Any, settings: Settings) -> tuple[Sequence[str], Row]:
@@ -166,8 +124,9 @@ def _analyse(task: Any, outbreak: Any, settings: Settings) -> tuple[Sequence[str
 
 
 def _summarise_forecast(result: Forecast, settings: Settings) -> tuple[Sequence[str], Row]:
-    (cells,) = cells_of_forecasts([result])
-    return result.notes, cells
+    prediction = view_of(result).prediction
+    assert prediction is not None
+    return result.notes, cells_of_forecast(prediction)
 
 
 def _summarise_tracking(outbreak: Outbreak, settings: Settings) -> tuple[Sequence[str], Row]:

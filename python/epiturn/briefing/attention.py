@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.briefing.standing import Standing, median_of
-from epiturn.forecasting.season import reported_weeks
-from epiturn.units import WEEK, WEEKS_A_YEAR
+from epiturn.briefing.standing import Standing, median_of, reported_up_to
+from epiturn.series.period import Periods
+from epiturn.targets.epidemic_threshold import periods_in
 
 # A region is judged by the highest median of the latest week and of so many ahead.
 _WEEKS_AHEAD = 2
@@ -18,12 +18,12 @@ _WEEKS_AHEAD = 2
 _HIGH = 0.8
 # Fewer than this in a week are never urgent. It is added to a usual peak too, so that small counts rank lower.
 _FEW = 10
-# A region whose latest week is this much older than the data's last day has stopped reporting.
-_SILENT_DAYS = 2 * WEEK
+# A region that has missed so many weeks or months has stopped reporting.
+_SILENT_PERIODS = 2
 _TRENDS = {1: "rising", 0: "no clear trend", -1: "falling"}
 
 
-class Tier(enum.IntEnum):
+class Priority(enum.IntEnum):
     """In the order of the overview."""
 
     ATTENTION = 0
@@ -33,12 +33,12 @@ class Tier(enum.IntEnum):
 
 @dataclass(frozen=True)
 class Attention:
-    """Within a tier, the higher `urgency` comes first.
+    """Within a priority, the higher `urgency` comes first.
 
     `share_of_peak` is the latest week over the median peak of earlier seasons, or else over the year's highest week.
     """
 
-    tier: Tier
+    priority: Priority
     reason: str
     urgency: float
     share_of_peak: float | None
@@ -49,46 +49,47 @@ def attention_of(standing: Standing) -> Attention:
     if standing.latest is None:
         raise TypeError("Only a forecast can be ranked.")
     latest = median_of(standing.latest.last)
-    if standing.latest.name != "week":
-        # A longer report is brought to a week, like all that it is compared with.
-        latest = float(_weeks_of_year(standing)[0])
-    highest = max([latest, *standing.medians_ahead(_WEEKS_AHEAD)])
+    if standing.latest.period is None:
+        # A longer report is brought to a week or month, like all that it is compared with.
+        latest = float(_last_year(standing)[-1])
+    highest = max([latest, *standing.medians_ahead(periods_in(_WEEKS_AHEAD, standing.period))])
     usual_peak = None if standing.season is None else standing.season.usual_peak
-    peak = usual_peak or float(_weeks_of_year(standing).max())
+    peak = usual_peak or float(_last_year(standing).max())
     is_count = standing.series.scale == "count"
     level = highest / (peak + _FEW * is_count) if peak > 0 else 0.0
     growth = 1 / 2 if standing.chance_of_growth is None else standing.chance_of_growth
     capacity = standing.milestones.get("capacity_exceeded", {}).get("probability", 0.0)
     share_of_peak = latest / peak if peak > 0 else None
 
-    silence = standing.series.days - 1 - standing.series.calendar.position(standing.latest.end)
-    if silence >= _SILENT_DAYS:
-        return Attention(Tier.WATCH, f"No report for {silence // WEEK} weeks", 0.0, share_of_peak)
+    series = standing.series
+    first_silent_day = series.calendar.position(standing.latest.end) + 1
+    missed = Periods(standing.period, first_silent_day, series.calendar).number(series.days)
+    if missed >= _SILENT_PERIODS:
+        return Attention(Priority.WATCH, f"No report for {missed} {standing.period}s", 0.0, share_of_peak)
     urgency = level * (1 / 2 + growth)
     if capacity >= 1 / 2:
         # Beds that run out come before any level, however high.
-        return Attention(Tier.ATTENTION, "Likely to exceed capacity", 1 + capacity, share_of_peak)
+        return Attention(Priority.ATTENTION, "Likely to exceed capacity", 1 + capacity, share_of_peak)
     is_high = highest >= _HIGH * peak > 0 and not (is_count and highest < _FEW)
-    tier, reason = _tier(standing, latest, is_high, is_high_now=latest >= _HIGH * peak)
-    return Attention(tier, reason, urgency / (1 + urgency), share_of_peak)
+    priority, reason = _priority(standing, latest, is_high, is_high_now=latest >= _HIGH * peak)
+    return Attention(priority, reason, urgency / (1 + urgency), share_of_peak)
 
 
-def _tier(standing: Standing, latest: float, is_high: bool, is_high_now: bool) -> tuple[Tier, str]:
+def _priority(standing: Standing, latest: float, is_high: bool, is_high_now: bool) -> tuple[Priority, str]:
     season = standing.season
     threshold = None if season is None else season.threshold
     is_epidemic = threshold is not None and latest > threshold
     trend = _TRENDS[standing.direction]
     if is_high and standing.direction < 0:
-        return Tier.WATCH, "High, falling"
+        return Priority.WATCH, "High, falling"
     if is_high:
-        return Tier.ATTENTION, f"High, {trend}" if is_high_now else "Expected to be high soon"
+        return Priority.ATTENTION, f"High, {trend}" if is_high_now else "Expected to be high soon"
     if is_epidemic:
-        return Tier.WATCH, f"Epidemic level, {trend}"
-    return Tier.WATCH if standing.direction > 0 else Tier.QUIET, trend.capitalize()
+        return Priority.WATCH, f"Epidemic level, {trend}"
+    return Priority.WATCH if standing.direction > 0 else Priority.QUIET, trend.capitalize()
 
 
-def _weeks_of_year(standing: Standing) -> Floats:
-    """The latest first, with 0 where there is no report."""
-    series = standing.series
-    ends = series.counts(standing.measure).end - 1 - WEEK * np.arange(WEEKS_A_YEAR)
-    return np.nan_to_num(reported_weeks(series, standing.measure, ends))
+def _last_year(standing: Standing) -> Floats:
+    """By week or month, with 0 where there is no report."""
+    stop = standing.series.counts(standing.measure).end
+    return np.nan_to_num(reported_up_to(standing.series, standing.measure, stop, standing.period.per_year))

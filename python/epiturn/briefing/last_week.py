@@ -10,15 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.briefing.standing import Standing, median_of
+from epiturn.briefing.standing import Standing, median_of, reported_up_to
 from epiturn.errors import DataError
-from epiturn.forecasting.question import Question
+from epiturn.estimate import stated_quantiles
+from epiturn.forecasters.protocol import Forecaster
 from epiturn.forecasting.regions import forecast_together
-from epiturn.forecasting.season import reported_weeks, weeks_ending
-from epiturn.results.estimate import censored_quantiles
 from epiturn.results.forecast import Forecast
+from epiturn.results.question import Question
 from epiturn.series.calendar import Label
 from epiturn.series.neighbours import with_neighbours
+from epiturn.series.period import Periods
 from epiturn.series.view import NothingKnown, OutbreakView
 from epiturn.units import WEEK
 
@@ -44,7 +45,7 @@ class Check:
 
     def is_within(self, width: float) -> bool:
         """Whether the outcome lies in the central interval of this width, such as 0.95."""
-        low, high = censored_quantiles(self.draws, np.array([1 - width, 1 + width]) / 2)
+        low, high = stated_quantiles(self.draws, np.array([1 - width, 1 + width]) / 2)
         return bool(low <= self.outcome <= high)
 
 
@@ -57,7 +58,9 @@ class Revision:
     now: float
 
 
-def last_weeks_forecasts(regions: Mapping[str, OutbreakView], question: Question) -> dict[str, LastWeek]:
+def last_weeks_forecasts(
+    regions: Mapping[str, OutbreakView], question: Question, forecaster: Forecaster
+) -> dict[str, LastWeek]:
     """For the regions that have an archive, and had enough data a week before their latest version."""
     archived = [series for series in regions.values() if question.measure in series.archives]
     if not archived:
@@ -76,7 +79,7 @@ def last_weeks_forecasts(regions: Mapping[str, OutbreakView], question: Question
     if not wanted:
         return {}
     try:
-        forecasts = forecast_together(wanted, question)
+        forecasts = forecast_together(wanted, question, forecaster)
     except DataError:
         # Such as a given season that was then more than a year off. This week's answers stand without last week's.
         return {}
@@ -86,21 +89,22 @@ def last_weeks_forecasts(regions: Mapping[str, OutbreakView], question: Question
 
 def check(then: Standing, now: Standing) -> Check | None:
     """None if no new week has been reported since, or if the latest lies past what was forecast."""
-    if then.drawn is None or then.latest is None or now.latest is None or now.latest.name != "week":
+    if then.paths is None or then.latest is None or now.latest is None or now.latest.period is None:
         return None
     calendar = then.series.calendar
     end = calendar.position(now.latest.end)
     if not calendar.position(then.latest.end) < end < then.series.days + then.forecast.days:
         return None
-    return Check(now.latest.end, weeks_ending(then.drawn, np.array([end]))[:, 0], median_of(now.latest.last))
+    (draws,) = then.paths.totals(Periods(now.latest.period, end + 1, calendar).edges(-1, 0))
+    return Check(now.latest.end, draws, median_of(now.latest.last))
 
 
 def revision(then: Standing, now: Standing) -> Revision | None:
-    if then.latest is None or then.latest.name != "week":
+    if then.latest is None or then.latest.period is None:
         return None
     end = then.latest.end
     before, after = (
-        float(reported_weeks(one.series, one.measure, np.array([one.series.calendar.position(end)]))[0])
+        float(reported_up_to(one.series, one.measure, one.series.calendar.position(end) + 1, periods=1)[0])
         for one in (then, now)
     )
     return None if np.isnan(before + after) else Revision(end, before, after)

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 from epiturn.briefing.last_week import LastWeek, last_weeks_forecasts
 from epiturn.briefing.request import Request
 from epiturn.errors import DataError
-from epiturn.forecasting.backtest import Plan, backtest_together
+from epiturn.forecasting.backtest import BacktestPlan, backtest_together
 from epiturn.forecasting.past_scores import Backtest
-from epiturn.forecasting.question import Question
 from epiturn.forecasting.regions import forecast_together
 from epiturn.results.forecast import Forecast
+from epiturn.results.question import Question
 from epiturn.series.view import OutbreakView
 
 if TYPE_CHECKING:
@@ -64,15 +64,16 @@ def begin_briefings(
 ) -> dict[str, Briefing | DataError]:
     """The forecasts and backtests, which need all regions at once. `with_what_ifs` completes each."""
     question = Question.of(**request.forecast_settings)
-    forecasts = forecast_together(regions, question)
-    last_weeks = last_weeks_forecasts(regions, question)
-    plan = Plan.of(
+    forecasts = forecast_together(regions, question, request.forecaster)
+    last_weeks = last_weeks_forecasts(regions, question, request.forecaster)
+    plan = BacktestPlan.of(
         origins=size.origins,
         draws=size.draws,
         seed=request.seed,
         generation_time=request.generation_time,
         disease=request.disease,
         nowcast=request.nowcast,
+        forecaster=request.forecaster,
     )
     scored = {}
     for name, series in regions.items():

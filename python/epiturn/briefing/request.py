@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from epiturn.distributions import Delay
+from epiturn.forecasters.protocol import Forecaster
 from epiturn.models.scenario import Scenario
 from epiturn.series.calendar import When
 
@@ -24,12 +25,13 @@ class Request:
     season: tuple[When, When] | None
     threshold: float | None
     nowcast: bool
+    forecaster: Forecaster
     interventions: tuple[When, ...]
     scenarios: tuple[Scenario, ...]
 
     @property
     def forecast_settings(self) -> dict[str, Any]:
-        """Those that are keywords of `forecast`."""
+        """Those that make a `Question`."""
         return {
             "days": self.days,
             "seed": self.seed,

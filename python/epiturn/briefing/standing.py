@@ -10,29 +10,25 @@ import numpy as np
 
 from epiturn.arrays import Floats
 from epiturn.caching import cached_property
-from epiturn.forecasting.curve import WEEKLY_SPAN
-from epiturn.forecasting.drawing import Drawn
-from epiturn.forecasting.paths import SamplePaths
-from epiturn.forecasting.season import reported_weeks, weeks_ending
-from epiturn.forecasting.season_outlook import SeasonOutlook, season_of
+from epiturn.estimate import is_missing, stated_quantiles
+from epiturn.notes import Reason
 from epiturn.nowcasting.weeks import LastPeriods, last_periods
-from epiturn.reproduction.curve import TOO_FEW_YET
-from epiturn.results.estimate import censored_quantiles, is_missing
 from epiturn.results.forecast import Forecast
-from epiturn.results.milestones import LONG_SILENCE
+from epiturn.results.prediction import Prediction
 from epiturn.series.measures import measure_of
+from epiturn.series.period import Period, Periods
+from epiturn.series.totals import reported_totals
 from epiturn.series.view import OutbreakView
-from epiturn.units import WEEK
+from epiturn.targets.sample_paths import SamplePaths
+from epiturn.targets.season import SeasonCourse
+from epiturn.units import WEEK, YEAR
 from epiturn.views import view_of
 
 # A table of answers by row and column, as `Forecast.milestones` has them.
 Rows: TypeAlias = Mapping[Any, Mapping[Any, Any]]
 
-_DAYS_A_YEAR = 365
-# A weekly report that came a day late is still a week's.
-_LONGEST_WEEK = WEEK + 1
-# The last few reports show how far apart they now come.
-_RECENT_REPORTS = 4
+# A report that came a day or two late is still that of one week or month.
+_MOST_DAYS_LATE = 1.5
 # From these chances of growth on, and up to them, a series is called rising or falling.
 RISING = 0.7
 FALLING = 0.3
@@ -68,22 +64,35 @@ class Standing:
         return measure_of(self.forecast.target)
 
     @property
-    def drawn(self) -> Drawn | None:
+    def period(self) -> Period:
+        """The week or the month, by which the series is quoted."""
+        return self.series.period.summary
+
+    @property
+    def prediction(self) -> Prediction | None:
         """None for a projection."""
-        source = view_of(self.forecast).source
-        return source.measures[self.measure] if isinstance(source, SamplePaths) else None
+        return view_of(self.forecast).prediction
+
+    @cached_property
+    def paths(self) -> SamplePaths | None:
+        return None if self.prediction is None else self.prediction.sample_paths()
+
+    @property
+    def withheld(self) -> Mapping[str, str]:
+        """The reason for each milestone that is."""
+        return view_of(self.forecast).source.summary.withheld
 
     @cached_property
     def milestones(self) -> Rows:
         return self.forecast.milestones.to_dict("index")
 
-    @property
-    def season(self) -> SeasonOutlook | None:
-        return season_of(self.forecast)
+    @cached_property
+    def season(self) -> SeasonCourse | None:
+        return None if self.prediction is None else self.prediction.season_course()
 
     @cached_property
     def season_answers(self) -> Rows:
-        return {} if self.season is None else self.season.table.to_dict("index")
+        return {} if self.season is None else self.season.summary.table().to_dict("index")
 
     @property
     def chance_of_growth(self) -> float | None:
@@ -93,12 +102,12 @@ class Standing:
     @property
     def awaits_reports(self) -> bool:
         """Whether the chance of growth is withheld because too much is still to be reported."""
-        return bool(self.milestones["growing"]["note"] == TOO_FEW_YET)
+        return self.withheld.get("growing") is Reason.TOO_FEW_YET
 
     @property
     def is_out_of_date(self) -> bool:
         """Whether the chance of growth is withheld because reports have stopped."""
-        return bool(self.milestones["growing"]["note"] == LONG_SILENCE)
+        return self.withheld.get("growing") is Reason.LONG_SILENCE
 
     @property
     def direction(self) -> int:
@@ -110,46 +119,45 @@ class Standing:
     @property
     def follows_cases(self) -> bool:
         """Whether this is a forecast of deaths whose Rt and chance of growth are those of the cases."""
-        source = view_of(self.forecast).source
-        return self.measure == "deaths" and isinstance(source, SamplePaths) and source.rt_measure == "cases"
+        return self.prediction is not None and self.prediction.rt_measure != self.measure
 
     @cached_property
     def doubt(self) -> Doubt | None:
         """None if the forecast bears out the direction that Rt gives, or if the two cannot be compared."""
-        if self.chance_of_growth is None or self.direction == 0 or self.follows_cases:
+        if self.chance_of_growth is None or not self._has_own_direction:
             return None
         # A season is expected to turn, and its own answers say when.
         if self.season is not None:
             return None
-        ahead = self._weeks_ahead(_WEEKS_COMPARED)
-        if ahead is None or self.latest is None or self.latest.name != "week":
+        ahead = self.ahead(_WEEKS_COMPARED)
+        if not len(ahead) or self.latest is None or self.latest.period is None:
             return None
         latest = median_of(self.latest.last)
         # A tie, as between small counts, speaks against neither direction.
         onward = self.direction * (ahead - latest)
-        if np.mean(onward[:, 0] >= 0) >= _BORNE_OUT:
+        if np.mean(onward[0] >= 0) >= _BORNE_OUT:
             return None
-        goes_on = float(np.mean(onward.mean(axis=1) >= 0))
+        goes_on = float(np.mean(onward.mean(axis=0) >= 0))
         by_rt = max(self.chance_of_growth, 1 - self.chance_of_growth)
-        return Doubt(ahead.shape[1], goes_on) if by_rt - goes_on >= _LEAST_DISAGREEMENT else None
+        return Doubt(len(ahead), goes_on) if by_rt - goes_on >= _LEAST_DISAGREEMENT else None
 
     @property
     def breaks_trend(self) -> bool:
         """Whether the latest week went sharply against the direction that Rt gives."""
-        change = self.weekly_change
-        if change is None or self.direction == 0 or self.follows_cases:
+        change = self.change
+        if change is None or not self._has_own_direction:
             return False
         return 1 + change < 1 / _SHARP_CHANGE if self.direction > 0 else 1 + change > _SHARP_CHANGE
 
     @property
-    def is_peak_unclear(self) -> bool:
-        """While Rt is above 1 no past day counts as the peak, so a falling forecast would put it on tomorrow."""
-        return self.doubt is not None and self.direction > 0
+    def _has_own_direction(self) -> bool:
+        """Whether Rt is of this very measure, and is clearly above or below 1."""
+        return self.direction != 0 and "rt_now" not in self.withheld and not self.follows_cases
 
     @cached_property
     def is_routine(self) -> bool:
         """Whether this is the surveillance of a disease that is always about, which has no first case and no end."""
-        if self.drawn is None:
+        if self.prediction is None:
             return False
         series = self.series
         if self.season is not None or series.scale != "count":
@@ -157,17 +165,17 @@ class Standing:
         # Whoever publishes a running total means to count from the outbreak's start.
         if self.measure in series.cumulative or series.is_linelist:
             return False
-        names_disease = self.drawn.question.disease is not None or bool(series.subject.disease)
-        return series.whole().days > 2 * _DAYS_A_YEAR or (names_disease and is_weekly(series, self.measure))
+        names_disease = self.prediction.question.disease is not None or bool(series.subject.disease)
+        return series.whole().days > 2 * YEAR or (names_disease and series.period is not Period.DAY)
 
     @property
     def concerns_load(self) -> bool:
         """Whether active cases or beds mean anything here. A default stay suits only daily cases of an outbreak."""
         if "active_peak_date" not in self.milestones:
             return False
-        if self.drawn is None:
+        if self.prediction is None:
             return True
-        question = self.drawn.question
+        question = self.prediction.question
         load = question.load
         gave_stay = load.stay is not None and "stay" not in question.defaults
         if gave_stay or load.admitted != 1 or load.capacity is not None or question.target == "active":
@@ -176,69 +184,68 @@ class Standing:
         if noun == "admissions":
             # A named disease brings its stay in hospital.
             return question.disease is not None
-        return noun == "cases" and not self.is_routine and not is_weekly(self.series, self.measure)
+        return noun == "cases" and not self.is_routine and self.series.period is Period.DAY
 
     @cached_property
     def latest(self) -> LastPeriods | None:
-        """The last week and the one before, as nowcast or else as reported. None for a projection."""
-        drawn = self.drawn
-        if drawn is None:
+        """The last week or month and the one before, as nowcast or else as reported. None for a projection."""
+        if self.prediction is None:
             return None
-        if drawn.recent is not None:
-            return last_periods(self.series, self.measure, drawn.recent)
-        return _as_reported(drawn.series, self.measure)
+        if self.prediction.main.nowcast is not None:
+            return last_periods(self.series, self.measure, self.prediction.main.nowcast)
+        return _as_reported(self.prediction.series, self.measure)
 
-    def medians_ahead(self, weeks: int) -> Floats:
-        """Of what occurs in up to so many whole weeks after the data, whenever it is reported."""
-        ahead = self._weeks_ahead(weeks)
-        return np.zeros(0) if ahead is None else np.asarray(np.median(ahead, axis=0))
+    def ahead(self, periods: int) -> Floats:
+        """By period and draw: what occurs in up to so many weeks or months after the data, whenever it is reported."""
+        if self.paths is None:
+            return np.zeros((0, self.forecast.draws))
+        first = self.series.days
+        edges = self.paths.summary_periods(first).ending_within(first, first + self.forecast.days)
+        return self.paths.totals(edges[: periods + 1]) if len(edges) > 1 else np.zeros((0, self.forecast.draws))
 
-    def _weeks_ahead(self, weeks: int) -> Floats | None:
-        """By draw and week."""
-        weeks = min(weeks, self.forecast.days // WEEK)
-        if self.drawn is None or not weeks:
-            return None
-        return weeks_ending(self.drawn, self.series.days - 1 + WEEK * np.arange(1, weeks + 1))
+    def medians_ahead(self, periods: int) -> Floats:
+        return np.asarray(np.median(self.ahead(periods), axis=1))
 
     @property
     def days_missing(self) -> int:
         """Of the latest week, those that no report covers."""
-        if self.drawn is None:
+        if self.paths is None:
             return 0
-        reports = self.drawn.series.counts(self.measure)
+        reports = self.paths.reports
         first_day = max(reports.end - WEEK, int(reports.start[0]))
         return int(reports.end - first_day - reports.since(first_day).length.sum())
 
     @property
     def is_nowcast(self) -> bool:
-        return self.drawn is not None and self.drawn.recent is not None
+        return self.prediction is not None and self.prediction.main.nowcast is not None
 
     @property
-    def weekly_change(self) -> float | None:
-        """The latest week over the one before, less 1."""
+    def change(self) -> float | None:
+        """The latest period over the one before, less 1."""
         if self.latest is None or self.latest.before is None or median_of(self.latest.before) <= 0:
             return None
         return median_of(self.latest.last) / median_of(self.latest.before) - 1
 
 
 def median_of(draws: Floats) -> float:
-    """One of the draws, and so whole for counts."""
-    return float(censored_quantiles(draws)[0])
+    return float(stated_quantiles(draws)[0])
 
 
-def is_weekly(series: OutbreakView, measure: str) -> bool:
-    """Whether the latest reports come a week apart, or more."""
-    if measure not in series.measures:
-        return False
-    lengths = series.counts(measure).length[-_RECENT_REPORTS:].tolist()
-    return bool(lengths) and sum(lengths) / len(lengths) >= WEEKLY_SPAN
+def reported_up_to(series: OutbreakView, measure: str, stop: int, periods: int) -> Floats:
+    """So many weeks or months before position `stop`. NaN for one without a report."""
+    edges = Periods(series.period.summary, stop, series.calendar).edges(-periods, 0)
+    return reported_totals(series, measure, edges)
 
 
 def _as_reported(series: OutbreakView, measure: str) -> LastPeriods:
     reports = series.counts(measure)
+    period = series.period.summary
     end = series.calendar.label(reports.end - 1)
-    if reports.length[-1] > _LONGEST_WEEK:
-        return LastPeriods(f"{reports.length[-1]} days", end, float(reports.value[-1]), reports.value[-1:], None)
-    before, last = reported_weeks(series, measure, reports.end - 1 - WEEK * np.array([1, 0]))
-    has_week_before = reports.end - reports.start[0] >= 2 * WEEK and not np.isnan(before)
-    return LastPeriods("week", end, float(last), np.array([last]), np.array([before]) if has_week_before else None)
+    if reports.length[-1] > period.days + _MOST_DAYS_LATE:
+        return LastPeriods(f"{reports.length[-1]} days", None, end, float(reports.value[-1]), reports.value[-1:], None)
+    edges = Periods(period, reports.end, series.calendar).edges(-2, 0)
+    before, last = reported_totals(series, measure, edges)
+    has_one_before = reports.start[0] <= edges[0] and not np.isnan(before)
+    return LastPeriods(
+        period, period, end, float(last), np.array([last]), np.array([before]) if has_one_before else None
+    )

@@ -12,9 +12,9 @@ from epiturn.models.noise import AUTOCORRELATED
 from epiturn.models.resample import Resample
 from epiturn.models.scenario import Scenario
 from epiturn.results.forecast import Forecast
-from epiturn.results.milestones import DEFAULT_STAY
 from epiturn.series.outbreak import Outbreak
 from epiturn.series.view import OutbreakView
+from epiturn.targets.load import DEFAULT_STAY
 from epiturn.tracking.curves import Curves
 from epiturn.views import view_of
 

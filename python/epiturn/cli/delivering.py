@@ -75,7 +75,7 @@ def _file_contents(delivery: Delivery) -> dict[str, bytes]:
 
 
 def _as_png(chart: Chart) -> bytes:
-    from epiturn.output.plots.render import render
+    from epiturn.output.charts.plot import render
 
     return render(lambda ax: chart(ax=ax))
 

@@ -94,15 +94,14 @@ def _summary(table: pd.DataFrame, batch: Batch) -> str:
 def _late_report_notes(table: pd.DataFrame) -> list[str]:
     """Each region's own note is in its `message`, which is too long to print."""
     from epiturn.names import listing
-    from epiturn.nowcasting import cautions, completion
 
-    advice_by_mark = {
-        completion.NOWCAST_USED: "Late reports are allowed for by a nowcast (--no-nowcast turns it off)",
-        cautions.REMEDY: "The last values may be incomplete, which would make the answers too low,",
+    advice_by_code = {
+        "nowcast": "Late reports are allowed for by a nowcast (--no-nowcast turns it off)",
+        "incomplete": "The last values may be incomplete, which would make the answers too low,",
     }
     notes = []
-    for mark, advice in advice_by_mark.items():
-        regions = table.index[table["message"].str.contains(mark, regex=False)]
+    for code, advice in advice_by_code.items():
+        regions = [str(name) for name, codes in table["note_codes"].items() if code in codes.split()]
         if len(regions):
             notes.append(f"{advice} in {listing(regions, _REGIONS_NAMED)}. --out or --json gives each one's note.")
     return notes

@@ -22,10 +22,14 @@ Draws = Annotated[int, Option(help="How many paths or replicates.")]
 GenerationTime = Annotated[
     str | None, Option(metavar="DAYS[,SD]", help="The disease's generation time; the default suits COVID-19.")
 ]
-Threshold = Annotated[float | None, Option(help="Give the chance that a week's count, rate or share exceeds this.")]
+Threshold = Annotated[float | None, Option(help="Give the chance that a week or month exceeds this.")]
 Disease = Annotated[
     str | None,
     Option(metavar="influenza|covid|rsv|ili|ari", help="Use what is known of this disease and its seasons."),
+]
+Forecaster = Annotated[
+    str | None,
+    Option(metavar="learned|baseline|MODULE:OBJECT", help="What makes the forecast: one of ours, or your own."),
 ]
 Knots = Annotated[
     list[str] | None, Option(metavar="DATE", help="A day on which the trend changes. Repeat it for several.")

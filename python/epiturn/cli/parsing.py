@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import importlib
+import sys
+from pathlib import Path
 from typing import Any
 
 import epiturn as et
@@ -25,6 +28,24 @@ def parse_delay(text: str | None, flag: str) -> float | et.Gamma | None:
 
 def parse_generation_time(text: str | None) -> float | et.Gamma | None:
     return parse_delay(text, "--generation-time")
+
+
+def parse_forecaster(text: str | None) -> str | et.Forecaster | None:
+    """A forecaster's name, or MODULE:OBJECT for one in the current folder or an installed package."""
+    if text is None or ":" not in text:
+        return text
+    module_name, _, object_name = text.partition(":")
+    advice = f"--forecaster {text!r} was not found. For the class Mine in mine.py in this folder, write mine:Mine."
+    if not all(name.isidentifier() for name in [*module_name.split("."), object_name]):
+        raise DataError(advice)
+    # Last, so that a file in this folder cannot stand in for a library.
+    sys.path.append(str(Path.cwd()))
+    try:
+        found = getattr(importlib.import_module(module_name), object_name)
+    except (ImportError, AttributeError) as error:
+        raise DataError(f"{advice} Python said: {error}") from None
+    forecaster: et.Forecaster = found() if isinstance(found, type) else found
+    return forecaster
 
 
 def parse_scenarios(texts: list[str] | None) -> list[et.Scenario]:

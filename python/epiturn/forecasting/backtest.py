@@ -13,17 +13,20 @@ from epiturn.arrays import Ints
 from epiturn.distributions import Delay
 from epiturn.errors import DataError, require_choice, require_whole
 from epiturn.execution import local_workers, progress, run_tasks
+from epiturn.forecasters.choice import chosen_forecaster
+from epiturn.forecasters.protocol import Forecaster
 from epiturn.forecasting.forecast import alone, readable_regions, successes, the_one
-from epiturn.forecasting.origins import Origin, choose_origins
+from epiturn.forecasting.origins import Origin, choose_origins, scored_period
 from epiturn.forecasting.past_scores import Backtest
-from epiturn.forecasting.question import MAX_DAYS, Question
-from epiturn.forecasting.replay import Past, WeeklyQuantiles, pair_with_observed, predict_weeks
-from epiturn.nowcasting.completion import complete_all
+from epiturn.forecasting.replay import PastQuantiles, Scoring, pair_with_observed, predict_from
+from epiturn.nowcasting.series import complete_all
+from epiturn.results.question import MAX_DAYS, Question
 from epiturn.series.neighbours import with_neighbours
 from epiturn.series.outbreak import Outbreak
+from epiturn.series.period import Period
 from epiturn.series.view import OutbreakView
+from epiturn.units import WEEKS_A_YEAR
 
-_MAX_WEEKS = MAX_DAYS // 7
 # More than the days in any series, so that only a mistake is refused.
 _MAX_ORIGINS = 100_000
 # Two to forecast from, and one to score.
@@ -32,8 +35,6 @@ _LEAST_REPORTS = 3
 _LEAST_COMPLETENESS = 0.9
 # Enough to tell which reports those are.
 _COMPLETENESS_DRAWS = 100
-# For a region without neighbours, the networks take up to this many origins at once, in a job of some 40 ms.
-_ORIGINS_AT_ONCE = 13
 
 
 @overload
@@ -54,8 +55,11 @@ def backtest(
     nowcast: bool = True,
     threads: int | None = None,
     executor: Any = None,
+    forecaster: str | Forecaster | None = None,
 ) -> Backtest | dict[str, Backtest]:
     """Forecast from past days of a series, and score the weekly totals against what was then reported.
+
+    Monthly data are forecast from the ends of months, and scored by the month.
 
     Parameters
     ----------
@@ -65,9 +69,9 @@ def backtest(
     target : {"cases", "deaths"}, default "cases"
         What to forecast.
     weeks : int, default 4
-        Score weekly totals up to this many weeks ahead, at most 52.
+        Score weekly totals up to this many weeks ahead, at most 52; or so many months ahead, at most 12.
     every : int, default 7
-        The days between origins.
+        The days between origins. For monthly data it is rounded to whole months.
     origins : int, optional
         Score only the latest so many origins; all by default.
     draws : int, default 1000
@@ -84,6 +88,8 @@ def backtest(
         How many processors to use at most; all by default.
     executor : concurrent.futures.Executor or distributed.Client, optional
         Spread the origins over this, in place of threads.
+    forecaster : str or Forecaster, optional
+        As in `forecast`.
 
     Returns
     -------
@@ -103,7 +109,7 @@ def backtest(
     >>> print(result.summary.loc["all", "forecasts"])
     3
     """
-    plan = Plan.of(
+    plan = BacktestPlan.of(
         target,
         weeks,
         every,
@@ -113,6 +119,7 @@ def backtest(
         generation_time=generation_time,
         disease=disease,
         nowcast=nowcast,
+        forecaster=forecaster,
     )
     if isinstance(outbreak, Mapping):
         regions, unreadable = readable_regions(outbreak)
@@ -122,28 +129,37 @@ def backtest(
 
 
 @dataclass(frozen=True)
-class Plan:
+class BacktestPlan:
     """The arguments of `backtest`, checked: what is asked at each origin, and at which."""
 
     question: Question
+    forecaster: Forecaster
+    periods_ahead: int
     every: int
     origins: int
 
     @classmethod
     def of(
-        cls, target: str = "cases", weeks: int = 4, every: int = 7, origins: int | None = None, **keywords: Any
-    ) -> Plan:
+        cls,
+        target: str = "cases",
+        weeks: int = 4,
+        every: int = 7,
+        origins: int | None = None,
+        forecaster: str | Forecaster | None = None,
+        **keywords: Any,
+    ) -> BacktestPlan:
         require_choice("target", target, ("cases", "deaths"))
-        question = Question.of(target, 7 * require_whole("weeks", weeks, 1, _MAX_WEEKS), **keywords)
         return cls(
-            question=dataclasses.replace(question, with_deaths=False),
+            question=dataclasses.replace(Question.of(target, **keywords), paths_only=True),
+            forecaster=chosen_forecaster(forecaster),
+            periods_ahead=require_whole("weeks", weeks, 1, WEEKS_A_YEAR),
             every=require_whole("every", every, 1, MAX_DAYS),
             origins=_MAX_ORIGINS if origins is None else require_whole("origins", origins, 1, _MAX_ORIGINS),
         )
 
 
 def backtest_together(
-    regions: Mapping[str, OutbreakView], plan: Plan, threads: int | None, executor: Any
+    regions: Mapping[str, OutbreakView], plan: BacktestPlan, threads: int | None, executor: Any
 ) -> dict[str, Backtest | DataError]:
     """Each region's backtest, or why it has none. All regions and their neighbours inform each forecast."""
     target = plan.question.target
@@ -159,54 +175,53 @@ def backtest_together(
     if not usable:
         return results
 
+    period = scored_period(usable)
+    scoring = Scoring(plan.question, plan.forecaster, period, min(plan.periods_ahead, period.per_year))
     chosen = choose_origins(usable, target, plan.every)[-plan.origins :]
     wanted = [[name for name, series in usable.items() if origin.suits(series, target)] for origin in chosen]
-    predictions: dict[str, dict[int, WeeklyQuantiles]] = {name: {} for name in usable}
-    size = min(_ORIGINS_AT_ONCE, plan.question.regions_at_once) if len(everyone) == 1 else 1
-    jobs = [slice(first, first + size) for first in range(0, len(chosen), size)]
+    predictions: dict[str, dict[int, PastQuantiles]] = {name: {} for name in usable}
     # A generator, so that the regions are cut only when a task is sent.
-    tasks = (_task(everyone, chosen[job], wanted[job], plan.question) for job in jobs)
-    with local_workers(executor, threads, len(jobs)) as workers, progress("Backtesting", len(chosen)) as report:
-        for done, (number, by_origin) in enumerate(run_tasks(predict_weeks, tasks, workers), start=1):
-            for origin, predicted in zip(chosen[jobs[number]], by_origin, strict=True):
-                for name, quantiles in predicted.items():
-                    predictions[name][origin.position(usable[name])] = quantiles
-            report(min(done * size, len(chosen)))
+    tasks = (_task(everyone, origin, names, scoring) for origin, names in zip(chosen, wanted, strict=True))
+    with local_workers(executor, threads, len(chosen)) as workers, progress("Backtesting", len(chosen)) as report:
+        for done, (number, predicted) in enumerate(run_tasks(predict_from, tasks, workers), start=1):
+            for name, quantiles in predicted.items():
+                predictions[name][chosen[number].position(usable[name])] = quantiles
+            report(done)
 
     incomplete = _incomplete_days(everyone, plan.question)
     for name, series in usable.items():
         try:
-            scored, unscored = pair_with_observed(series, target, predictions[name], incomplete[name])
+            scored, unscored = pair_with_observed(series, scoring, predictions[name], incomplete[name])
         except DataError as error:
             results[name] = error
             continue
         refused = sum(name in names for names in wanted) - len(predictions[name])
-        notes = _notes(series, chosen[0], refused, unscored)
+        notes = _notes(series, chosen[0], refused, unscored, period)
         results[name] = Backtest(Outbreak(series), target, notes, scored)
     return results
 
 
 def _task(
-    everyone: Mapping[str, OutbreakView], origins: Sequence[Origin], wanted: Sequence[Sequence[str]], question: Question
-) -> tuple[list[Past], Question]:
-    pasts = [Past(origin.known(everyone), names) for origin, names in zip(origins, wanted, strict=True)]
-    # Data that were merely cut short are as complete as they will ever be.
-    nowcast = question.nowcast and origins[0].known_on is not None
-    return pasts, dataclasses.replace(question, nowcast=nowcast)
+    everyone: Mapping[str, OutbreakView], origin: Origin, wanted: Sequence[str], scoring: Scoring
+) -> tuple[dict[str, OutbreakView], Sequence[str], Scoring]:
+    if origin.known_on is None:
+        # Data that were merely cut short are as complete as they will ever be.
+        scoring = dataclasses.replace(scoring, question=dataclasses.replace(scoring.question, nowcast=False))
+    return origin.known(everyone), wanted, scoring
 
 
 def _incomplete_days(everyone: Mapping[str, OutbreakView], question: Question) -> dict[str, Ints]:
     """The positions of the reports that are flagged as incomplete, or that the nowcast finds so."""
     days = {}
-    for name, completion in complete_all(everyone, draws=_COMPLETENESS_DRAWS, seed=question.seed).items():
+    for name, completed in complete_all(everyone, draws=_COMPLETENESS_DRAWS, seed=question.seed).items():
         days[name] = everyone[name].incomplete
-        recent = completion.recent.get(question.target)
+        recent = completed.recent.get(question.target)
         if recent is not None:
             days[name] = np.union1d(days[name], recent.days[recent.completeness < _LEAST_COMPLETENESS])
     return days
 
 
-def _notes(series: OutbreakView, origin: Origin, refused: int, unscored: int) -> tuple[str, ...]:
+def _notes(series: OutbreakView, origin: Origin, refused: int, unscored: int, period: Period) -> tuple[str, ...]:
     notes = []
     if origin.known_on is not None:
         notes.append("Each forecast was made from the data as they then stood, and scored against the latest values.")
@@ -215,5 +230,5 @@ def _notes(series: OutbreakView, origin: Origin, refused: int, unscored: int) ->
     if refused:
         notes.append(f"{refused} origins had too little data for a forecast.")
     if unscored:
-        notes.append(f"{unscored} weeks with no report, an incomplete one or a negative total were not scored.")
+        notes.append(f"{unscored} {period}s with no report, an incomplete one or a negative total were not scored.")
     return tuple(notes)

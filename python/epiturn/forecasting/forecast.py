@@ -9,12 +9,13 @@ from typing import Any, TypeVar, overload
 
 from epiturn.distributions import Delay
 from epiturn.errors import DataError, EpiturnWarning
-from epiturn.forecasting.groups import in_groups
-from epiturn.forecasting.question import Question
+from epiturn.forecasters.choice import chosen_forecaster
+from epiturn.forecasters.protocol import Forecaster
 from epiturn.forecasting.regions import forecast_together
 from epiturn.names import listing
 from epiturn.reading.regions import each_region
 from epiturn.results.forecast import Forecast
+from epiturn.results.question import Question
 from epiturn.series.calendar import When
 from epiturn.series.outbreak import Outbreak, checked_view
 from epiturn.series.view import OutbreakView
@@ -45,10 +46,11 @@ def forecast(
     season: tuple[When, When] | None = None,
     threshold: float | None = None,
     nowcast: bool = True,
+    forecaster: str | Forecaster | None = None,
 ) -> Forecast | dict[str, Forecast]:
     """Forecast what will be reported, with intervals tested against real epidemics.
 
-    One learned forecaster serves every disease. It uses whatever it is given: the other regions, earlier years,
+    The learned forecaster serves every disease. It uses whatever it is given: the other regions, earlier years,
     the time of year and the disease's name.
 
     Parameters
@@ -80,17 +82,20 @@ def forecast(
         A season's first and last day. Also give the week and size of its peak, its total, and the chance of
         passing the peak of a year before. `days` is raised to reach its end.
     threshold : float, optional
-        Also give the chance that a week's count, or its rate or share, exceeds this, and when.
+        Also give the chance that a week's count, or its rate or share, exceeds this, and when. For monthly data
+        it is a month's.
     nowcast : bool, default True
         Where the data remember what was known when, start from the nowcast of the recent reports and carry its
         uncertainty. False takes the values as they stand.
+    forecaster : {"learned", "baseline"} or Forecaster, optional
+        What draws the sample paths; by default "learned". "baseline" is the forecast hubs' random walk.
 
     Returns
     -------
     Forecast or dict of str to Forecast
         The sample paths, with their bands and milestones; for regions, under their names. Their draws line up,
         so they can be added. A region that cannot be forecast is left out, with a warning. Milestones are
-        worked out when first asked for, together with those of up to 31 other regions.
+        worked out when first asked for.
 
     Raises
     ------
@@ -133,11 +138,11 @@ def forecast(
         threshold=threshold,
         nowcast=nowcast,
     )
+    chosen = chosen_forecaster(forecaster)
     if isinstance(outbreak, Mapping):
         regions, unreadable = readable_regions(outbreak)
-        forecasts = successes(forecast_together(regions, question, zeros_count=True) | unreadable, outbreak)
-        return in_groups(forecasts, question.regions_at_once)
-    result = the_one(forecast_together(alone(outbreak), question))
+        return successes(forecast_together(regions, question, chosen, zeros_count=True) | unreadable, outbreak)
+    result = the_one(forecast_together(alone(outbreak), question, chosen))
     return dataclasses.replace(result, outbreak=outbreak)
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from epiturn.arrays import Floats
 from epiturn.distributions import survival
-from epiturn.forecasting.learned.days import tracking_line
+from epiturn.estimate import CENTRAL_95
+from epiturn.forecasters.learned.days import tracking_line
 from epiturn.models.convolution.model import PAPER_ONSET
 from epiturn.models.convolution.setup import ConvolutionSetup
 from epiturn.models.delay.setup import DelaySetup
@@ -15,9 +16,10 @@ from epiturn.models.growth.setup import GrowthSetup
 from epiturn.models.peaks import unsupported_days
 from epiturn.models.rate import Rate
 from epiturn.models.setup import LOSS, Setup, best_of
-from epiturn.results.estimate import CENTRAL_95
-from epiturn.results.milestones import WORLD_POPULATION
+from epiturn.results.prediction import Prediction
 from epiturn.series.counts import Counts
+from epiturn.targets.limits import WORLD_POPULATION
+from epiturn.units import WEEK
 
 MEMBERS = ("convolution", "growth", "delay", "lines")
 _WINDOW = 28
@@ -30,6 +32,19 @@ _FAILED_FIT_FACTOR = 20
 # A projection may leave the forecast's 95% interval, which is what it is shown for, but not by more than this factor.
 _FORECAST_FACTOR = 2
 _SURVIVAL = survival(PAPER_ONSET, "onset")
+
+
+def projections_beside(prediction: Prediction) -> dict[str, Floats]:
+    """Each model's curve of the target over the days forecast. The models need counts."""
+    curve = prediction.main.curve
+    if not curve.counted:
+        return {}
+    projected = project_members(curve.level, prediction.stop - curve.end)
+    projected = supported(projected, curve.level, prediction.expected(), prediction.series.population)
+    if prediction.question.target == "active":
+        known = prediction.series.whole().counts("cases").daily
+        projected = prediction.question.load.active(known, projected.T).T
+    return dict(zip(MEMBERS, projected[:, -prediction.question.days :], strict=True))
 
 
 def _run(setup: Setup, fitted_days: int, days: int) -> Floats:
@@ -72,6 +87,6 @@ def supported(projected: Floats, daily: Floats, forecast: Floats, population: fl
     highest_credible = max(np.quantile(forecast, CENTRAL_95[-1], axis=1).max(), highest_fitted)
     is_unsupported = unsupported_days(projected, highest_fitted, daily.sum())
     is_unsupported |= np.logical_or.accumulate(projected > _FORECAST_FACTOR * highest_credible, axis=1)
-    has_failed = _FAILED_FIT_FACTOR * projected[:, :1] < daily[-7:].mean()
+    has_failed = _FAILED_FIT_FACTOR * projected[:, :1] < daily[-WEEK:].mean()
     kept = np.where(is_unsupported | has_failed, np.nan, projected)
     return np.where(np.cumsum(kept, axis=1) <= (population or WORLD_POPULATION), kept, np.nan)

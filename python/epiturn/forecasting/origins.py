@@ -8,7 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epiturn.series.calendar import Calendar
+from epiturn.series.period import Period, Periods
 from epiturn.series.view import NothingKnown, OutbreakView
+from epiturn.units import MONTH, WEEK
 
 # The baseline needs two weeks for one weekly change.
 LEAST_DAYS_KNOWN = 14
@@ -38,7 +41,7 @@ class Origin:
     def suits(self, series: OutbreakView, measure: str) -> bool:
         """Whether a region has enough before this origin, and a whole week after it."""
         position = self.position(series)
-        if not LEAST_DAYS_KNOWN <= position <= series.days - 7:
+        if not LEAST_DAYS_KNOWN <= position <= series.days - WEEK:
             return False
         so_far = np.nansum(series.reported(measure)[:position])
         return bool(so_far >= LEAST_COUNTED if series.scale == "count" else so_far > 0)
@@ -58,6 +61,11 @@ class Origin:
         return known
 
 
+def scored_period(regions: Mapping[str, OutbreakView]) -> Period:
+    """Months if every region is monthly, and otherwise weeks."""
+    return Period.MONTH if all(series.period is Period.MONTH for series in regions.values()) else Period.WEEK
+
+
 def choose_origins(regions: Mapping[str, OutbreakView], measure: str, every: int) -> list[Origin]:
     """Origins `every` days apart that suit at least one region. They are the data's own versions, if it has any."""
 
@@ -73,6 +81,11 @@ def _evenly_spaced(regions: Mapping[str, OutbreakView], measure: str, every: int
         series.calendar.origin + int(np.argmax(~np.isnan(series.reported(measure)))) for series in regions.values()
     ]
     stop = max(series.calendar.origin + series.days for series in regions.values())
+    if scored_period(regions) is Period.MONTH:
+        month_ends = (
+            Periods(Period.MONTH, stop, Calendar(0, dated=True)).ending_within(min(first_reports), stop)[1:] - 1
+        )
+        return [Origin(day, None) for day in month_ends[:: max(round(every / MONTH), 1)].tolist()]
     return [Origin(day, None) for day in range(min(first_reports), stop, every)]
 
 

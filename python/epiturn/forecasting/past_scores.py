@@ -10,9 +10,9 @@ import pandas as pd
 
 from epiturn import display
 from epiturn.errors import require_choice
+from epiturn.estimate import LEVELS
 from epiturn.forecasting import scores
-from epiturn.forecasting.replay import ScoredWeeks
-from epiturn.results.estimate import LEVELS
+from epiturn.forecasting.replay import ScoredPeriods
 from epiturn.series.outbreak import Outbreak
 
 if TYPE_CHECKING:
@@ -35,7 +35,8 @@ _SUMMARY_COLUMNS = [
 class Backtest:
     """Past forecasts of weekly totals, each made from the data up to its origin alone, and their scores.
 
-    `backtest` makes one. Printing it gives a summary in words.
+    `backtest` makes one. Printing it gives a summary in words. For monthly data, read "month" for "week": their
+    tables have `months_ahead` in place of `weeks_ahead`.
 
     Parameters
     ----------
@@ -45,7 +46,7 @@ class Backtest:
         What was forecast.
     notes : tuple of str
         How many origins and weeks were left out, and why.
-    _weeks : ScoredWeeks
+    _weeks : ScoredPeriods
         Internal; `backtest` supplies it.
 
     Examples
@@ -61,7 +62,10 @@ class Backtest:
     outbreak: Outbreak
     target: str
     notes: tuple[str, ...]
-    _weeks: ScoredWeeks
+    _weeks: ScoredPeriods
+
+    def __epiturn_view__(self) -> ScoredPeriods:
+        return self._weeks
 
     @property
     def quantiles(self) -> pd.DataFrame:
@@ -101,10 +105,11 @@ class Backtest:
         They are NaN where the baseline was perfect.
         """
         rows = self.scores.drop(columns=["observed", "median"])
-        groups = {str(weeks_ahead): group for weeks_ahead, group in rows.groupby("weeks_ahead")}
+        ahead = str(rows.index.names[-1])
+        groups = {str(number): group for number, group in rows.groupby(level=-1)}
         groups["all"] = rows
         means = {name: group.mean() for name, group in groups.items()}
-        table = pd.DataFrame(means).T.rename_axis("weeks_ahead")
+        table = pd.DataFrame(means).T.rename_axis(ahead)
         table["forecasts"] = [len(group) for group in groups.values()]
         for score in ("wis", "log_wis"):
             baseline_score = table[f"baseline_{score}"]

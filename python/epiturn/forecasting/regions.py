@@ -3,36 +3,42 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
+from functools import partial
 
-from epiturn.arrays import Floats
 from epiturn.errors import DataError
 from epiturn.execution import require_memory
-from epiturn.forecasting.basis import LEAST_DAYS, LEAST_REPORTS, Basis, bases_of
-from epiturn.forecasting.drawing import Drawn, draw_measures
-from epiturn.forecasting.learned.weights import weights_in_use
+from epiturn.forecasters.choice import name_of
+from epiturn.forecasters.panel_view import PanelView
+from epiturn.forecasters.protocol import Forecaster
+from epiturn.forecasters.sources import SampleSource, random_key, random_stream, sources_from
+from epiturn.forecasting.members import projections_beside
 from epiturn.forecasting.notes import notes_on
-from epiturn.forecasting.paths import SamplePaths
-from epiturn.forecasting.question import MAX_DAYS, Question
-from epiturn.forecasting.season import Season
-from epiturn.forecasting.season_outlook import Seasons
-from epiturn.nowcasting.completion import Completion, complete_all
+from epiturn.nowcasting.series import NowcastSeries, complete_all
+from epiturn.results.continuation import Continuation
 from epiturn.results.forecast import Forecast, ForecastView
+from epiturn.results.prediction import Prediction, reach
+from epiturn.results.question import Question
 from epiturn.series.calendar import show
+from epiturn.series.curve import LEAST_DAYS, LEAST_REPORTS, LONGEST_SILENCE, Curve, curves_of, has_leading_cases
 from epiturn.series.measures import LARGEST_SHARE
 from epiturn.series.neighbours import with_neighbours
 from epiturn.series.outbreak import Outbreak
 from epiturn.series.view import OutbreakView
+from epiturn.targets.season_calendar import SEASONAL_DISEASES, Season, usual_season
 
 # About this many arrays of draws by days are alive at once.
 _ARRAYS_HELD = 8.0
 # Below this share reported, a day's nowcast is mostly a trend run on.
 _LEAST_COMPLETENESS = 0.2
+# The days without a report have random numbers of their own, apart from any forecaster's.
+_SCHEDULE_STREAM = 1
 
 
 def forecast_together(
     regions: Mapping[str, OutbreakView],
     question: Question,
+    forecaster: Forecaster,
     zeros_count: bool = False,
     threads: int = 1,
 ) -> dict[str, Forecast | DataError]:
@@ -41,96 +47,102 @@ def forecast_together(
     `zeros_count` says that a region with nothing but zeros is to be forecast, as a sum over regions needs.
     `threads` are for the nowcast.
     """
-    return {
-        name: started if isinstance(started, DataError) else _forecast(started)
-        for name, started in draw_together(regions, question, zeros_count, threads).items()
-    }
-
-
-@dataclasses.dataclass(frozen=True, eq=False)
-class Started:
-    """One region's series as it was given, but ending with the others', and its measures ready to be drawn."""
-
-    given: OutbreakView
-    measures: Mapping[str, Drawn]
-
-
-def draw_together(
-    regions: Mapping[str, OutbreakView],
-    question: Question,
-    zeros_count: bool = False,
-    threads: int = 1,
-) -> dict[str, Started | DataError]:
-    """As `forecast_together`, for those who need only the draws."""
-    prepared = _prepared(regions, question, zeros_count, threads)
-    bases = bases_of(prepared.completed, regions.keys() - prepared.refusals.keys(), prepared.question, weights_in_use())
-    return {name: prepared.refusals.get(name) or prepared.started(name, bases[name]) for name in regions}
-
-
-def draw_apart(name: str, versions: Sequence[OutbreakView], question: Question) -> list[Started | DataError]:
-    """Versions of one region, each as `draw_together` gives it alone. It takes no season, nor neighbours.
-
-    The networks run over them all at once, which takes little longer than over one.
-    """
-    assert question.season is None
-    assert not any(series.neighbours for series in versions)
-    prepared = {str(number): _prepared({name: series}, question) for number, series in enumerate(versions)}
-    usable = {key: one.completed[name] for key, one in prepared.items() if not one.refusals}
-    bases = bases_of(usable, usable.keys(), question, weights_in_use(), are_apart=True) if usable else {}
-    return [one.refusals.get(name) or one.started(name, bases[key]) for key, one in prepared.items()]
-
-
-@dataclasses.dataclass(frozen=True, eq=False)
-class _Prepared:
-    """Regions and their neighbours before the networks: as given, and `completed` by any nowcast."""
-
-    question: Question
-    given: Mapping[str, OutbreakView]
-    completions: Mapping[str, Completion]
-    completed: Mapping[str, OutbreakView]
-    refusals: Mapping[str, DataError]
-    coupling: Floats
-
-    def started(self, name: str, bases: Mapping[str, Basis]) -> Started:
-        drawn = draw_measures(name, self.completed[name], self.completions[name], bases, self.question, self.coupling)
-        return Started(self.given[name], drawn)
-
-
-def _prepared(
-    regions: Mapping[str, OutbreakView],
-    question: Question,
-    zeros_count: bool = False,
-    threads: int = 1,
-) -> _Prepared:
-    everyone = _ending_together(with_neighbours(regions), regions.keys())
+    given = _ending_together(with_neighbours(regions), regions.keys())
     if question.season is not None:
-        any_series = everyone[next(iter(regions))]
+        any_series = given[next(iter(regions))]
         season = Season.of(any_series, question.season)
         question = dataclasses.replace(question, days=max(question.days, season.last + 1 - any_series.days))
-    longest = max(everyone[name].days for name in regions)
+    longest = max(given[name].days for name in regions)
     require_memory(_ARRAYS_HELD * question.draws * (longest + question.days), "This forecast", "Ask for fewer draws.")
 
-    completions = complete_all(everyone, question.nowcast, draws=question.draws, seed=question.seed, threads=threads)
-    completed = {name: _to_forecast_from(completions[name], everyone[name].days) for name in everyone}
-    refusals: dict[str, DataError] = {}
+    completed = complete_all(given, question.nowcast, draws=question.draws, seed=question.seed, threads=threads)
+    everyone = {name: _to_forecast_from(completed[name], given[name].days) for name in given}
+    results: dict[str, Forecast | DataError] = {}
+    seasons = {}
     for name in regions:
         try:
-            _require_forecastable(completed[name], question, zeros_count)
+            _require_forecastable(everyone[name], question, zeros_count)
+            seasons[name] = _season_of(everyone[name], question)
         except DataError as error:
-            refusals[name] = error
-    return _Prepared(question, everyone, completions, completed, refusals, weights_in_use().coupling)
+            results[name] = error
+
+    curves = {name: curves_of(series, question.measures) for name, series in everyone.items()}
+    sources = _predict(forecaster, everyone, curves, seasons, question)
+    for name, season_or_none in seasons.items():
+        measures = _continuations(name, completed[name], everyone[name], curves[name], sources[name], question.seed)
+        prediction = Prediction(question, name_of(forecaster), completed[name], measures, season_or_none)
+        results[name] = _forecast(given[name], prediction)
+    return {name: results[name] for name in regions}
 
 
-def _to_forecast_from(completion: Completion, days: int) -> OutbreakView:
+def _season_of(series: OutbreakView, question: Question) -> Season | None:
+    if question.paths_only:
+        return None
+    if question.season is not None:
+        return Season.of(series, question.season)
+    return usual_season(series, question.measure, is_known_seasonal(series, question))
+
+
+def is_known_seasonal(series: OutbreakView, question: Question) -> bool:
+    """Whether the user, or else the file, names a disease that has seasons."""
+    return (question.disease.key if question.disease else series.subject.disease.lower()) in SEASONAL_DISEASES
+
+
+def _predict(
+    forecaster: Forecaster,
+    everyone: Mapping[str, OutbreakView],
+    curves: Mapping[str, Mapping[str, Curve]],
+    seasons: Mapping[str, Season | None],
+    question: Question,
+) -> dict[str, dict[str, SampleSource]]:
+    """For the regions that `seasons` names: the measure asked about, and both where cases lead deaths."""
+    sources: dict[str, dict[str, SampleSource]] = {name: {} for name in seasons}
+    with_both = [name for name in seasons if has_leading_cases(curves[name])]
+    for measure in question.measures:
+        wanted = tuple(seasons if measure == question.measure else with_both)
+        if not wanted:
+            continue
+        panel = PanelView(
+            series={name: series for name, series in everyone.items() if measure in curves[name]},
+            curves=curves,
+            measure=measure,
+            wanted=wanted,
+            disease=question.disease.key if question.disease else None,
+            generation_time=question.mean_generation_time,
+        )
+        stop = max(everyone[name].calendar.origin + reach(everyone[name], question, seasons[name]) for name in wanted)
+        for name, source in sources_from(forecaster, panel, stop, question.draws, question.seed).items():
+            sources[name][measure] = source
+    return sources
+
+
+def _continuations(
+    name: str,
+    completed: NowcastSeries,
+    series: OutbreakView,
+    curves: Mapping[str, Curve],
+    sources: Mapping[str, SampleSource],
+    seed: int,
+) -> dict[str, Continuation]:
+    measures: dict[str, Continuation] = {}
+    # Cases come first, since deaths follow them.
+    for measure, source in sorted(sources.items()):
+        key = random_key((*random_stream(seed, measure, name), _SCHEDULE_STREAM))
+        nowcast = completed.recent.get(measure)
+        measures[measure] = Continuation(series, measure, curves[measure], nowcast, source, key, measures.get("cases"))
+    return measures
+
+
+def _to_forecast_from(completed: NowcastSeries, days: int) -> OutbreakView:
     """With the nowcast in place. Even if its last rows are set aside, it still has `days` days, like the others."""
-    series = completion.series.until(_informed_stop(completion))
+    series = completed.series.until(_informed_stop(completed))
     return series.extended(days) if series.days < days else series
 
 
-def _informed_stop(completion: Completion) -> int:
+def _informed_stop(completed: NowcastSeries) -> int:
     """The position from which so little has been reported that those days are better forecast than nowcast."""
-    series = completion.series
-    recent = next(iter(completion.recent.values()), None)
+    series = completed.series
+    recent = next(iter(completed.recent.values()), None)
     if recent is None or recent.completeness[-1] >= _LEAST_COMPLETENESS:
         return series.days
     informed = recent.days[recent.completeness >= _LEAST_COMPLETENESS]
@@ -176,29 +188,19 @@ def _require_forecastable(series: OutbreakView, question: Question, zeros_count:
             f"Some of these shares are above {LARGEST_SHARE:g}, so they are no percentages. "
             "Read them with scale='rate' or 'level' (--scale)."
         )
-    if series.days - reports.end > MAX_DAYS:
+    if series.days - reports.end > LONGEST_SILENCE:
         raise DataError(
             f"Reports of {measure} stopped on {show(series.calendar.label(reports.end - 1))}, too long ago to "
             "forecast from. End the data there (--until)."
         )
 
 
-def _forecast(started: Started) -> Forecast:
-    given = started.given
-    drawn = started.measures
-    question = next(iter(drawn.values())).question
-    main = drawn[question.measure]
-    notes = notes_on(given, drawn, question)
-    view = ForecastView(
-        source=SamplePaths(drawn, question),
-        load=question.load,
-        calendar=given.calendar.shifted(given.days),
-        days=question.days,
-        explain=main.drivers,
-        threshold=question.threshold,
-        seasons=Seasons(main),
-        draw_weeks=None if question.target == "active" else main.weekly_reports,
-    )
+def _forecast(given: OutbreakView, prediction: Prediction) -> Forecast:
+    question = prediction.question
+    calendar = given.calendar.shifted(given.days)
+    project = partial(projections_beside, prediction)
+    view = ForecastView(prediction, question.load, calendar, question.days, prediction, project)
+    notes = notes_on(given, prediction)
     return Forecast(
         "forecast", Outbreak(given), question.target, question.days, question.draws, question.seed, notes, view
     )

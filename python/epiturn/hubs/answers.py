@@ -9,23 +9,22 @@ import numpy as np
 
 from epiturn.arrays import Floats
 from epiturn.errors import DataError
-from epiturn.forecasting.periods import Periods, day_of, tidied
+from epiturn.estimate import quantiles
 from epiturn.hubs import rate_change
-from epiturn.hubs.plan import Request
+from epiturn.hubs.plan import TargetRequest
 from epiturn.hubs.targets import Kind
-from epiturn.hubs.tasks import NA, OutputType, Samples
+from epiturn.hubs.tasks import NA, OutputType, SampleRules
 from epiturn.hubs.units import Units
+from epiturn.hubs.values import HubValues, day_of, tidied
 from epiturn.units import WEEK
 
 Row = dict[str, str | float]
 
 # As many as hubs commonly take. More make the file large and say little more.
 _USUAL_SAMPLES = 100
-# A season that has more of its days unreported may well have peaked in them.
-_MOST_SHARE_UNREPORTED = 0.25
 
 
-def sample_count(rules: Samples) -> int:
+def sample_count(rules: SampleRules) -> int:
     return max(rules.least, min(_USUAL_SAMPLES, rules.most))
 
 
@@ -51,12 +50,12 @@ def _is_number(text: str) -> bool:
 class Answerer:
     """One location's forecast. A sample's id is the number of its draw, which is the same in every location."""
 
-    periods: Periods
+    values: HubValues
     units: Units
     population: float | None
     origin: int
 
-    def rows(self, request: Request) -> list[Row]:
+    def rows(self, request: TargetRequest) -> list[Row]:
         """Without the location's own column. Raises, with the reason, if this location has no answer."""
         rows: list[Row] = []
         for output in request.task.output_types.values():
@@ -67,16 +66,16 @@ class Answerer:
                 rows += [{**shared, "output_type_id": name, "value": value} for name, value in values.items()]
         return rows
 
-    def _values(self, request: Request, output: OutputType) -> list[tuple[Mapping[str, str], dict[str, float]]]:
+    def _values(self, request: TargetRequest, output: OutputType) -> list[tuple[Mapping[str, str], dict[str, float]]]:
         """For each step, its task ids and its values by output type id."""
         if request.kind is Kind.VALUE:
             return [
-                (step.task_ids, self._stated(self.periods.ending(step.day, request.period), output))
+                (step.task_ids, self._stated(self.values.ending(step.day, request.period), output))
                 for step in request.steps
             ]
         if request.kind is Kind.RATE_CHANGE:
             return [(step.task_ids, self._rate_change(step.day, step.horizon or 0)) for step in request.steps]
-        heights, chances = self._peak(request.season)
+        heights, chances = self.values.peak(request.season)
         if request.kind is Kind.PEAK_SIZE:
             return [({}, self._stated(heights, output))]
         return [({}, _by_week(request.season, chances, output))]
@@ -92,24 +91,18 @@ class Answerer:
             values = draws[: sample_count(output.samples)]
             ids = tuple(str(draw + 1) for draw in range(len(values)))
         elif output.name == "median":
-            values = np.median(draws, keepdims=True)
+            values = quantiles(draws)[:1]
         else:
-            values = np.quantile(draws, [float(level) for level in ids])
-        return dict(zip(ids, tidied(values, output.is_whole or self.periods.counted).tolist(), strict=True))
+            values = quantiles(draws, np.array(ids, dtype=float))
+        return dict(zip(ids, tidied(values, output.is_whole or self.values.counted).tolist(), strict=True))
 
     def _rate_change(self, day: int, horizon: int) -> dict[str, float]:
-        if not self.periods.counted:
+        if not self.values.counted:
             raise DataError("Rate changes are worked out from counts.")
         if self.population is None:
             raise DataError("Rate changes need a population. Give the hub's table of them with --locations.")
-        baseline = self.periods.ending(day - WEEK * (horizon + 1))
-        return rate_change.chances(self.periods.ending(day) - baseline, self.population, horizon, self.origin)
-
-    def _peak(self, season: range) -> tuple[Floats, Floats]:
-        days_unreported = self.periods.days_filled(season[0] - WEEK + 1, season[-1])
-        if days_unreported > _MOST_SHARE_UNREPORTED * WEEK * len(season):
-            raise DataError("Too many of the season's weeks have no report.")
-        return self.periods.peak(season)
+        baseline = self.values.ending(day - WEEK * (horizon + 1))
+        return rate_change.chances(self.values.ending(day) - baseline, self.population, horizon, self.origin)
 
 
 def _by_week(season: range, chances: Floats, output: OutputType) -> dict[str, float]:

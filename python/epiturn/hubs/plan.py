@@ -8,13 +8,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from epiturn.errors import DataError
-from epiturn.forecasting.periods import day_of, iso, weekday
-from epiturn.forecasting.question import MAX_DAYS
 from epiturn.hubs import rate_change
 from epiturn.hubs.targets import Kind, kind_of, series_of
 from epiturn.hubs.tasks import HORIZON_NAME, Hub, ModelTask, Round, Target, Values
+from epiturn.hubs.values import day_of, iso, weekday
 from epiturn.names import listing
 from epiturn.reading import vocabulary
+from epiturn.results.question import MAX_DAYS
 from epiturn.units import WEEK
 
 # The word for the round that is next due, by the clock.
@@ -48,7 +48,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Request:
+class TargetRequest:
     """One target to answer.
 
     Attributes
@@ -127,7 +127,7 @@ class Plan:
         self._choices = choices
         self._last_day = last_day
         self._week_end = week_end
-        self.requests: list[Request] = []
+        self.requests: list[TargetRequest] = []
         self.left_out: dict[str, str] = {}
         for column in choices.task_ids:
             if column not in round_.columns:
@@ -164,7 +164,7 @@ class Plan:
         if self._choices.only:
             raise DataError("--only was given.")
 
-    def _request(self, target: Target, task: ModelTask) -> Request:
+    def _request(self, target: Target, task: ModelTask) -> TargetRequest:
         kind = kind_of(target, task)
         settled = {**self._round.fixed, **target.keys}
         open_ids = {column: values for column, values in task.task_ids.items() if column not in settled}
@@ -179,7 +179,7 @@ class Plan:
         for column, values in open_ids.items():
             if column != location_column:
                 settled[column] = self._one_value(column, values)
-        return Request(target, task, kind, location_column, settled, tuple(steps), season)
+        return TargetRequest(target, task, kind, location_column, settled, tuple(steps), season)
 
     def _one_value(self, column: str, values: Values) -> str:
         """Of a task id such as an age group, for which one series can stand for one value only."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.forecasting.periods import day_of
+from epiturn.hubs.values import day_of
 
 CATEGORIES = ("large_decrease", "decrease", "stable", "increase", "large_increase")
 HORIZONS = (0, 1, 2, 3)

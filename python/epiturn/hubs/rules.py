@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epiturn.arrays import Flags
-from epiturn.hubs.tasks import HORIZON_NAME, OUTPUT_COLUMNS, ModelTask, OutputType, Round, Samples
+from epiturn.hubs.tasks import HORIZON_NAME, OUTPUT_COLUMNS, ModelTask, OutputType, Round, SampleRules
 from epiturn.names import listing
 
 # hubverse's own check compares the sum with R's all.equal, which has this tolerance.
@@ -140,7 +140,7 @@ def _rising(ids: Sequence[str]) -> Sequence[str]:
         return ids
 
 
-def _wrong_samples(rows: pd.DataFrame, rules: Samples, columns: list[str]) -> Iterator[str]:
+def _wrong_samples(rows: pd.DataFrame, rules: SampleRules, columns: list[str]) -> Iterator[str]:
     counts = rows.groupby(columns)["output_type_id"].transform("size")
     is_miscounted = (counts < rules.least) | (counts > rules.most)
     if is_miscounted.any():

@@ -6,14 +6,14 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 
 from epiturn.errors import DataError
-from epiturn.forecasting.curve import Curve
 from epiturn.hubs.locations import Gazetteer, match
-from epiturn.hubs.plan import Request
+from epiturn.hubs.plan import TargetRequest
 from epiturn.hubs.submission import NO_LOCATION, Location, Submission
 from epiturn.hubs.targets import concerns_deaths
 from epiturn.hubs.tasks import Target
 from epiturn.names import fold, listing
 from epiturn.reading.dataset import Dataset
+from epiturn.series.period import Period
 from epiturn.series.view import OutbreakView
 
 
@@ -56,11 +56,11 @@ class Offer:
             raise DataError(f"The file has no values for {target.name!r}. Name their column with --{self.measure}.")
         latest = max(reported, key=_last_day)
         self.last_day = _last_day(latest)
-        curve = Curve.of(latest, self.measure)
-        self.week_end = None if curve.is_daily else curve.last_day
+        last_reported = latest.calendar.origin + latest.counts(self.measure).end - 1
+        self.week_end = None if latest.period is Period.DAY else last_reported
 
     def locations(
-        self, requests: Sequence[Request], gazetteer: Gazetteer, given_code: str | None, submission: Submission
+        self, requests: Sequence[TargetRequest], gazetteer: Gazetteer, given_code: str | None, submission: Submission
     ) -> list[Location]:
         """The hub's locations that have a series. The submission is told of the rest, and of unused regions."""
         matched, reasons = self._match(_codes_of(requests), gazetteer, given_code)
@@ -113,7 +113,7 @@ def _last_day(series: OutbreakView) -> int:
     return series.calendar.origin + series.days - 1
 
 
-def _codes_of(requests: Sequence[Request]) -> list[str]:
+def _codes_of(requests: Sequence[TargetRequest]) -> list[str]:
     codes: list[str] = []
     for request in requests:
         if request.location_column is not None:

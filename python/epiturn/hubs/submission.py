@@ -14,20 +14,25 @@ import pandas as pd
 from epiturn.arrays import Flags
 from epiturn.errors import DataError
 from epiturn.execution import local_workers, progress, run_tasks
-from epiturn.forecasting.periods import Periods, iso
-from epiturn.forecasting.question import Question
+from epiturn.forecasters.protocol import Forecaster
 from epiturn.forecasting.regions import forecast_together
 from epiturn.hubs.answers import Answerer, Row, can_give, sample_count
-from epiturn.hubs.plan import Plan, Request
+from epiturn.hubs.plan import Plan, TargetRequest
 from epiturn.hubs.rules import rows_of, violations
 from epiturn.hubs.tasks import OUTPUT_COLUMNS, Round
 from epiturn.hubs.units import Units
+from epiturn.hubs.values import HubValues, iso
 from epiturn.names import listing
+from epiturn.notes import Topic, about
 from epiturn.results.forecast import Forecast
+from epiturn.results.question import Question
 from epiturn.series.view import OutbreakView
+from epiturn.units import WEEK
 
 # The code of the one series of a hub that has no locations.
 NO_LOCATION = ""
+# A season that has more of its days unreported may well have peaked in them.
+_MOST_SHARE_UNREPORTED = 0.25
 
 
 @dataclass
@@ -42,10 +47,12 @@ class Remarks:
             codes.append(code)
 
     def lines(self, most_codes: int) -> list[str]:
-        return [
-            f"{listing(codes, most_codes)}: {sentence}" if codes else sentence
-            for sentence, codes in self.locations.items()
-        ]
+        """Every location may have a nowcast to tell of. Those come last, so as not to crowd out a caution."""
+        lines = []
+        for sentence in sorted(self.locations, key=lambda sentence: bool(about(Topic.NOWCAST, [sentence]))):
+            codes = self.locations[sentence]
+            lines.append(f"{listing(codes, most_codes)}: {sentence}" if codes else sentence)
+        return lines
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,7 @@ class Location:
 class _Asked:
     """What is asked of every location. `last_day` is the last in any location's data."""
 
-    requests: Sequence[Request]
+    requests: Sequence[TargetRequest]
     units: Units
     origin: int
     last_day: int
@@ -108,7 +115,14 @@ class Submission:
         for note in units.notes:
             self.notes.add(note)
 
-    def forecast(self, locations: Sequence[Location], question: Question, threads: int | None, executor: Any) -> None:
+    def forecast(
+        self,
+        locations: Sequence[Location],
+        question: Question,
+        forecaster: Forecaster,
+        threads: int | None,
+        executor: Any,
+    ) -> None:
         """`question` is raised to the days and draws that the hub needs."""
         regions = {location.region: location.series for location in locations}
         last_day = max(series.calendar.origin + series.days - 1 for series in regions.values())
@@ -119,8 +133,8 @@ class Submission:
             draws=max([question.draws, *(sample_count(output.samples) for output in outputs if output.samples)]),
         )
         # The disease's defaults concern Rt and beds, of which a hub hears nothing.
-        question = dataclasses.replace(question, days=needed.days, draws=needed.draws, defaults={}, with_deaths=False)
-        forecasts = forecast_together(regions, question, zeros_count=True)
+        question = dataclasses.replace(question, days=needed.days, draws=needed.draws, defaults={}, paths_only=True)
+        forecasts = forecast_together(regions, question, forecaster, zeros_count=True)
         asked = _Asked(requests, self._units, self._round.origin, last_day)
         # Each is taken out as it is sent, so that its draws are freed once they are used.
         jobs = ((asked, forecasts.pop(one.region), one.code, one.population) for one in locations)
@@ -183,25 +197,31 @@ def _answer(asked: _Asked, forecast: Forecast | DataError, code: str, population
     if isinstance(forecast, DataError):
         return _Answered(left_out=[str(forecast)])
     answered = _Answered(forecast_notes=forecast.notes)
-    periods = Periods(forecast)
-    if periods.last_reported < asked.last_day:
-        answered.notes.append(f"The forecast runs on from {iso(periods.last_reported)}.")
-    answerer = Answerer(periods, asked.units, population, asked.origin)
+    values = HubValues(forecast)
+    if values.last_reported < asked.last_day:
+        answered.notes.append(f"The forecast runs on from {iso(values.last_reported)}.")
+    answerer = Answerer(values, asked.units, population, asked.origin)
     for request in asked.requests:
         place = _place_in(request, code)
         if place is None:
             continue
         try:
+            _require_season_reported(values, request.season)
             rows = answerer.rows(request)
         except DataError as error:
             answered.left_out.append(f"{request.target.name}: {error}")
             continue
         answered.rows += [{**row, **place} for row in rows]
-        answered.notes += periods.caveats(min(request.days) - request.period + 1, max(request.days))
+        answered.notes += values.caveats(min(request.days) - request.period + 1, max(request.days))
     return answered
 
 
-def _answers(request: Request, table: pd.DataFrame) -> Flags:
+def _require_season_reported(values: HubValues, season: range) -> None:
+    if season and values.days_filled(season[0] - WEEK + 1, season[-1]) > _MOST_SHARE_UNREPORTED * WEEK * len(season):
+        raise DataError("Too many of the season's weeks have no report.")
+
+
+def _answers(request: TargetRequest, table: pd.DataFrame) -> Flags:
     """Which rows are of this request."""
     is_own = np.ones(len(table), bool)
     for column, value in request.task_ids.items():
@@ -209,7 +229,7 @@ def _answers(request: Request, table: pd.DataFrame) -> Flags:
     return is_own
 
 
-def _place_in(request: Request, code: str) -> Mapping[str, str] | None:
+def _place_in(request: TargetRequest, code: str) -> Mapping[str, str] | None:
     """The task id that names the location; None if this target is not asked of it."""
     if request.location_column is None:
         return {} if code == NO_LOCATION else None

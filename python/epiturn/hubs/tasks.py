@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from epiturn.errors import DataError
-from epiturn.forecasting.periods import day_of
+from epiturn.hubs.values import day_of
 
 NA = "NA"
 OUTPUT_COLUMNS = ("output_type", "output_type_id", "value")
@@ -46,7 +46,7 @@ class Values:
 
 
 @dataclass(frozen=True)
-class Samples:
+class SampleRules:
     """`compound` names the task ids that have one value within a sample; a sample is joint over the rest."""
 
     least: int
@@ -65,7 +65,7 @@ class OutputType:
     is_whole: bool
     minimum: float
     maximum: float
-    samples: Samples | None
+    samples: SampleRules | None
 
 
 @dataclass(frozen=True)
@@ -247,7 +247,7 @@ def _output_type(name: str, entry: Mapping[str, Any]) -> OutputType:
     if name == "sample":
         rules = entry["output_type_id_params"]
         was_required = rules.get("is_required", False)
-        samples = Samples(
+        samples = SampleRules(
             least=int(rules["min_samples_per_task"]),
             most=int(rules["max_samples_per_task"]),
             compound=tuple(_listed(rules.get("compound_taskid_set"))),

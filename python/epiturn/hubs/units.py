@@ -8,9 +8,9 @@ from collections.abc import Collection
 import numpy as np
 
 from epiturn.errors import DataError
-from epiturn.forecasting.curve import Curve
 from epiturn.hubs.tasks import Target
 from epiturn.reading.scales import scale_in_name
+from epiturn.series.period import Period
 from epiturn.series.view import OutbreakView
 
 _PERCENT = re.compile(r"percent|per cent|pct|%", re.IGNORECASE)
@@ -21,7 +21,7 @@ _WHOLE = {"percentages": 100.0, "proportions": 1.0}
 
 
 class Units:
-    """How the file's values become the target's. Raises if they cannot.
+    """How the file's values become the target's. Raises if they cannot. Without a target they stay as they are.
 
     `column` is the name of the values in the file.
 
@@ -35,7 +35,9 @@ class Units:
         What was decided.
     """
 
-    def __init__(self, target: Target | None, regions: Collection[OutbreakView], measure: str, column: str) -> None:
+    def __init__(
+        self, target: Target | None = None, regions: Collection[OutbreakView] = (), measure: str = "", column: str = ""
+    ) -> None:
         self.factor = 1.0
         self.most = np.inf
         self.notes: list[str] = []
@@ -61,7 +63,7 @@ class Units:
         highest = max((series.counts(measure).value.max() for series in reported), default=0.0)
         if scale == "rate":
             # Fractions under a name that says nothing are read as rates, which add up only if they are daily.
-            are_weekly = not any(Curve.of(series, measure).is_daily for series in reported)
+            are_weekly = all(series.period is not Period.DAY for series in reported)
             if scale_in_name(column) is not None or not are_weekly or highest > _WHOLE[wanted]:
                 return False
         elif scale != "share":

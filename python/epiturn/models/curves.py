@@ -14,7 +14,7 @@ from epiturn.models.setup import Setup
 
 
 @dataclass(frozen=True, eq=False)
-class Curves:
+class ModelCurves:
     """A model's curve under a scenario, and as it stood before each of the scenario's steps.
 
     Rt counts offspring who are infected on later days, so a step would otherwise reach back before its start.
@@ -31,7 +31,7 @@ class Curves:
     before_steps: tuple[tuple[int, _core.Curve], ...]
 
     @classmethod
-    def of(cls, setup: Setup, days: int, steps: Sequence[Step], parameters: Floats) -> Curves:
+    def of(cls, setup: Setup, days: int, steps: Sequence[Step], parameters: Floats) -> ModelCurves:
         """Over days 1 to `days`, for these rows of curve parameters or any part of them."""
         with core_errors():
             whole = setup.curve(days, steps, parameters).build()

@@ -12,7 +12,8 @@ import pandas as pd
 from epiturn.arrays import Floats
 from epiturn.caching import cached_property
 from epiturn.errors import DataError
-from epiturn.models.curves import Curves
+from epiturn.estimate import say
+from epiturn.models.curves import ModelCurves
 from epiturn.models.late_start import is_at_the_drop, late_start_notes
 from epiturn.models.misfit import against_rt, latest_misfit
 from epiturn.models.peaks import highest_turn, is_within_reach
@@ -22,11 +23,11 @@ from epiturn.models.setup import CONVERGED, LOSS, Setup, best_of
 from epiturn.models.simulation import require_days
 from epiturn.models.window import Window
 from epiturn.models.withholding import RUNS_AWAY, TOTALS
-from epiturn.results.estimate import say
-from epiturn.results.milestones import Load, as_value, in_order
 from epiturn.series.calendar import show
 from epiturn.series.counts import Counts
 from epiturn.series.view import OutbreakView
+from epiturn.targets.load import Load
+from epiturn.targets.milestones import as_value, in_order
 
 # How many days ahead a fit's own milestones are looked for.
 _LONG_RUN = 1000
@@ -165,7 +166,7 @@ class FitView:
         total_days = self.series.days + require_days(days, 0)
         steps = place(scenario, calendar, self.series.days, total_days)
         parameters = self.setup.curve_parameters(self.best[np.newaxis])
-        (traced,) = Curves.of(self.setup, total_days, steps, parameters).run(parameters, self.setup.columns)
+        (traced,) = ModelCurves.of(self.setup, total_days, steps, parameters).run(parameters, self.setup.columns)
         # Counted back from the end, because the delay model begins with its state at time 0, before day 1.
         columns = traced[:, -total_days:]
         columns = np.where(np.isfinite(columns), columns, np.nan)

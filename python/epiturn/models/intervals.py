@@ -7,12 +7,12 @@ import pandas as pd
 
 from epiturn.arrays import Floats
 from epiturn.errors import DataError, require_number
+from epiturn.estimate import monte_carlo_error, sorted_quantiles
 from epiturn.models.fit_view import FitView
 from epiturn.models.knots import day_label
 from epiturn.models.noise import AUTOCORRELATED
 from epiturn.models.setup import CONVERGED
 from epiturn.models.weighted_effects import weighted_effects
-from epiturn.results.estimate import monte_carlo_error, sorted_quantiles
 
 DEFAULT_LEVEL = 0.95
 # Beyond these an interval is empty, or its ends rest on a handful of replicates.
@@ -88,7 +88,9 @@ def _interval(estimate: float, draws: Floats, level: float) -> list[float]:
     level = require_number("level", level, _LOWEST_LEVEL, _HIGHEST_LEVEL)
     ends = np.array([0.5 - level / 2, 0.5 + level / 2])
     ordered = np.sort(draws)
-    return [estimate, *sorted_quantiles(ordered, ends), *monte_carlo_error(ordered, ends)]
+    # These make the quantiles median-unbiased (Hyndman and Fan's type 8), which matters for few replicates.
+    unbiased_ends = (ends * (len(draws) + 1 / 3) - 2 / 3) / max(len(draws) - 1, 1)
+    return [estimate, *sorted_quantiles(ordered, unbiased_ends), *monte_carlo_error(ordered, ends)]
 
 
 def _p_value(draws: Floats) -> float:

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiturn.arrays import Flags, Floats, Ints
-from epiturn.results import milestones
+from epiturn.targets.course import Course
+from epiturn.targets.limits import runaway_total
 
 # As in `waves`, a new wave starts at a trough between a fall and a rise by this factor.
 _WAVE_FACTOR = 1.6
@@ -36,8 +37,7 @@ class Wave:
         """A trend that turns up again starts another wave. What a scenario brings counts as part of this one."""
         past = cases[:, : today + 1]
         first = _last_trough(past)
-        peak_so_far = _argmax_between(past, first, np.full(len(cases), today))
-        height_so_far = past[np.arange(len(past)), peak_so_far]
+        peak_so_far, height_so_far = Course.of_curves(past).peak(first)
         has_peaked = (peak_so_far > 0) & (height_so_far > _CLEAR_FALL * past[:, -1])
         is_before_peak = growing & ~has_peaked
         first = np.where(is_before_peak, today, first)
@@ -50,10 +50,10 @@ class Wave:
 
     def peak(self, curves: Floats) -> tuple[Floats, Floats]:
         """The day and height of each curve's highest point in the wave; infinite if that is the last day run."""
-        day = _argmax_between(curves, self.first, self.last)
-        height = curves[np.arange(len(curves)), day]
-        still_rising = day == curves.shape[1] - 1
-        return np.where(still_rising, np.inf, day), np.where(still_rising, np.inf, height)
+        course = Course.of_curves(curves)
+        day, height = course.peak(self.first, self.last)
+        day = course.censored(day)
+        return day, np.where(np.isinf(day), np.inf, height)
 
     def from_day(self, days: Floats) -> Wave:
         """The part of it from each of these days on."""
@@ -67,7 +67,7 @@ def unsupported_days(
 
     Where the growth `is_assumed` by a scenario, it is the user's own, and only the total is limited.
     """
-    highest_total = np.reshape(milestones.runaway_total(total), (-1, 1))
+    highest_total = np.reshape(runaway_total(total), (-1, 1))
     with np.errstate(over="ignore", invalid="ignore"):
         is_supported = np.cumsum(future, axis=1) <= highest_total
     if not is_assumed:
@@ -111,9 +111,3 @@ def _first_trough(cases: Floats) -> Ints:
     turns_up = has_fallen & is_rising(cases[:, 1:], cases[:, :-1])
     last_day = cases.shape[1] - 1
     return np.asarray(np.where(turns_up.any(axis=1), turns_up.argmax(axis=1), last_day))
-
-
-def _argmax_between(curves: Floats, first: Ints, last: Ints) -> Ints:
-    positions = np.arange(curves.shape[1])
-    is_inside = (positions >= first[:, np.newaxis]) & (positions <= last[:, np.newaxis])
-    return np.asarray(np.where(is_inside, curves, -np.inf).argmax(axis=1))

@@ -4,27 +4,30 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from epiturn.arrays import Flags, Floats
+from epiturn import _core
+from epiturn.arrays import Flags, Floats, Ints
+from epiturn.caching import cached_property
 from epiturn.errors import require_number
+from epiturn.estimate import LEVELS, sorted_quantiles
 from epiturn.execution import progress, require_memory, thread_count
-from epiturn.models.curves import Curves
+from epiturn.models.curves import ModelCurves
 from epiturn.models.noise import Counting, Dispersion
 from epiturn.models.peaks import is_within_reach, unsupported_days
-from epiturn.models.read_off import Batch, blur_peak_dates, read_off
+from epiturn.models.read_off import ReplicateBatch, blur_peak_dates, read_off
 from epiturn.models.scenario import Scenarios, Step, holds, place
 from epiturn.models.setup import Setup
 from epiturn.models.simulation import require_days
 from epiturn.models.withholding import BestFit, reasons_withheld
-from epiturn.results import milestones
-from epiturn.results.estimate import LEVELS, sorted_quantiles
-from epiturn.results.forecast import Digest
-from epiturn.results.milestones import Answers, Load
+from epiturn.series.period import Period
 from epiturn.series.view import OutbreakView
+from epiturn.targets.limits import WORLD_POPULATION, cap_total
+from epiturn.targets.load import Load
+from epiturn.targets.milestones import Answers, Summary
 
 # Replicates times days in one batch, which is 8 MB for each series.
 _BATCH_CELLS = 1_000_000
@@ -40,7 +43,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Projector:
-    """Rows of parameters, ready to run through the fitted days and on. It is the `Draws` of a projection.
+    """Rows of parameters, ready to run through the fitted days and on. It is the `PathSource` of a projection.
 
     Attributes
     ----------
@@ -106,7 +109,19 @@ class Projector:
         (batch,) = self._batches()
         return self._read_off(batch)["peak_date"]
 
-    def digest(self) -> Digest:
+    @property
+    def summary(self) -> Summary:
+        return self._summary_and_bands[0]
+
+    @property
+    def band_names(self) -> list[str]:
+        return list(self._summary_and_bands[1])
+
+    def band(self, name: str) -> Floats:
+        return self._summary_and_bands[1][name]
+
+    @cached_property
+    def _summary_and_bands(self) -> tuple[Summary, dict[str, Floats]]:
         """The milestones of every replicate, and bands that are the mean of the batches' quantiles."""
         count = len(self.parameters)
         require_memory(_ANSWERS_PER_REPLICATE * count, "This projection", "Ask for fewer replicates.")
@@ -123,26 +138,23 @@ class Projector:
             for name in batch.series:
                 quantiles[name] = quantiles.get(name, 0.0) + self._quantiles(batch, name) * share
 
-        # Every series ends on the last day, so its length gives its first.
-        bands = {name: (self._total_days - len(band), band) for name, band in quantiles.items()}
         withheld = self._withheld(answers, runaway)
         blur_peak_dates(
             answers, self.series, self.setup.first_cases_leave(self.parameters), last_day=self._total_days - 1
         )
-        return Digest(self.series.calendar, answers, bands, withheld)
+        return Summary(self.series.calendar, answers, withheld), quantiles
 
     def paths(self) -> Floats:
-        """The drawn counts, by replicate and future day."""
+        """The drawn counts, by future day and replicate."""
         count = len(self.parameters)
         require_memory(float(count) * self.days, "These paths", "Use bands() and milestones, which need little.")
         paths = np.empty((count, self.days))
         for batch in self._batches():
             paths[batch.rows] = batch.series["counts"]
-        return paths
+        return paths.T
 
-    def projections(self) -> Mapping[str, Floats]:
-        """Only a forecast has other models' projections to show beside its own."""
-        return {}
+    def totals(self, period: Period, edges: Ints) -> Floats:
+        return _core.regroup(self.paths(), np.arange(self.days + 1), edges, False)
 
     # Running the curves
 
@@ -159,21 +171,21 @@ class Projector:
         """Whether active cases are the model's own series. Otherwise they follow from the cases and the stay."""
         return "active" in self.setup.columns and self.load.stay is None
 
-    def _batches(self) -> Iterator[Batch]:
+    def _batches(self) -> Iterator[ReplicateBatch]:
         count = len(self.parameters)
         largest_batch = max(_BATCH_CELLS // self._total_days, _LEAST_BATCH)
         # An even split into batches that all fit could leave each with half the least size.
         batch_count = min(math.ceil(count / largest_batch), max(count // _LEAST_BATCH, 1))
         edges = np.linspace(0, count, batch_count + 1).astype(int)
 
-        curves = Curves.of(self.setup, self._total_days, self.steps, self.parameters)
+        curves = ModelCurves.of(self.setup, self._total_days, self.steps, self.parameters)
         with progress("Projecting", count) as report:
             for first, stop in itertools.pairwise(edges.tolist()):
                 rows = slice(first, stop)
                 yield self._capped(rows, self._run(curves, rows))
                 report(stop)
 
-    def _run(self, curves: Curves, rows: slice) -> dict[str, Floats]:
+    def _run(self, curves: ModelCurves, rows: slice) -> dict[str, Floats]:
         """The core's series by name, for some of the replicates, from day 1."""
         names = ["cases", "rt"]
         if self._uses_own_active:
@@ -189,16 +201,16 @@ class Projector:
         # Counted back from the end, because the delay model begins with its state at time 0, before day 1.
         return {name: values[:, position, -self._total_days :] for position, name in enumerate(names)}
 
-    def _capped(self, rows: slice, run: dict[str, Floats]) -> Batch:
+    def _capped(self, rows: slice, run: dict[str, Floats]) -> ReplicateBatch:
         """The core's series, stopped where they would infect more people than there are."""
         reported = self.series.total("cases")
-        population = self.series.population or milestones.WORLD_POPULATION
+        population = self.series.population or WORLD_POPULATION
         uninfected = max(population - reported, 0.0)
 
         cases = run["cases"]
         # A view, so capping it changes `cases` too.
         future_cases = cases[:, self.series.days :]
-        milestones.cap_total(future_cases, uninfected)
+        cap_total(future_cases, uninfected)
         exhausted = np.cumsum(future_cases, axis=1) >= uninfected * (1 - _ROUNDING)
         is_assumed = any(holds(scenario) for _, scenario in self.steps)
         unsupported = exhausted | unsupported_days(future_cases, self._most_daily, reported, is_assumed)
@@ -206,25 +218,25 @@ class Projector:
         if self._uses_own_active:
             active = self.load.admitted * np.fmin(run["active"], uninfected + reported)
         else:
-            active = self.load.active(self.series.daily_before("cases"), cases)
+            active = self.load.active(self.series.daily_before("cases"), cases.T).T
 
         series = {"expected": cases, "rt": np.fmin(run["rt"], _HIGHEST_RT), "active": active}
         if "counts" in run:
             series["counts"] = run["counts"][:, self.series.days :]
-            milestones.cap_total(series["counts"], np.floor(uninfected))
-        return Batch(rows, series, unsupported)
+            cap_total(series["counts"], np.floor(uninfected))
+        return ReplicateBatch(rows, series, unsupported)
 
     # Summarising them
 
-    def _read_off(self, batch: Batch) -> Answers:
-        answers = read_off(batch, self.series, self.load.capacity, self.fatality_ratio, follows_trend=not self.steps)
+    def _read_off(self, batch: ReplicateBatch) -> Answers:
+        answers = read_off(batch, self.series, self.load, self.fatality_ratio, follows_trend=not self.steps)
         return answers | self.setup.answers(batch.series["expected"], answers["peak_date"])
 
     def _withheld(self, answers: Answers, runaway: Flags) -> dict[str, str]:
         first_cases_leave = self.setup.first_cases_leave(self.parameters)
         return reasons_withheld(answers, runaway, self.series, first_cases_leave, self.best_fit)
 
-    def _quantiles(self, batch: Batch, name: str) -> Floats:
+    def _quantiles(self, batch: ReplicateBatch, name: str) -> Floats:
         """Of one series, by day and level."""
         by_day = batch.series[name].T.copy()
         if name != "rt":

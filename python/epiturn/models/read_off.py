@@ -10,16 +10,17 @@ from epiturn.arrays import Flags, Floats
 from epiturn.models.late_start import is_at_the_drop
 from epiturn.models.peaks import Wave, is_rising, is_within_reach
 from epiturn.models.withholding import OF_THE_ACTIVE_PEAK, OF_THE_PEAK, OF_THE_WHOLE_RUN
-from epiturn.results import milestones
-from epiturn.results.milestones import Answers
 from epiturn.series.view import OutbreakView
+from epiturn.targets.course import Course
+from epiturn.targets.load import Load
+from epiturn.targets.milestones import END_THRESHOLD, Answers, first_day
 
 # Its multiples fill an interval more evenly than random numbers do, however many are taken.
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 @dataclass(frozen=True)
-class Batch:
+class ReplicateBatch:
     """Some replicates run forward. Every array has a row for each."""
 
     # The replicates that these are.
@@ -36,13 +37,14 @@ class Batch:
 
 
 def read_off(
-    batch: Batch, series: OutbreakView, capacity: float | None, fatality_ratio: float | None, follows_trend: bool
+    batch: ReplicateBatch, series: OutbreakView, load: Load, fatality_ratio: float | None, follows_trend: bool
 ) -> Answers:
     """The milestones of each path after the fitted days `series`. Those that it does not reach are infinite."""
     today = series.days - 1
     cases = batch.series["expected"]
     active = batch.series["active"]
-    answers = milestones.read_off(cases, active, today, capacity)
+    course = Course.of_curves(cases)
+    answers = {"highest_ahead": course.highest_after(today)} | load.answers(Course.of_curves(active), today)
     answers |= _rt_answers(batch.series["rt"], today)
 
     growing = answers["growing"] == 1
@@ -53,13 +55,13 @@ def read_off(
     answers |= _totals(cases, peak_day, series, fatality_ratio)
 
     # A curve that is low has not ended before its peak, nor while it is still rising.
-    end_day = np.maximum(answers["end_date"], peak_day + 1)
+    end_day = np.maximum(course.stays_below(END_THRESHOLD), peak_day + 1)
     end_day[is_rising(cases[:, -1], cases[:, -2])] = np.inf
     answers["end_date"] = end_day
     # Dates are positions from the first day fitted, so the end's is also the duration.
     answers["duration"] = end_day.copy()
 
-    wave_runs_away = today + 1 + milestones.first_day(batch.unsupported) <= wave.last
+    wave_runs_away = today + 1 + first_day(batch.unsupported) <= wave.last
     _set_infinite(answers, (*OF_THE_PEAK, *OF_THE_ACTIVE_PEAK), wave_runs_away)
     _set_infinite(answers, OF_THE_WHOLE_RUN, batch.runaway)
     # A replicate of very few cases can be far off even on the days that were fitted.
@@ -105,7 +107,7 @@ def _rt_answers(rt: Floats, today: int) -> Answers:
     return {
         "rt_now": rt_now,
         "growing": (rt_now > 1).astype(float),
-        "rt_below_one_date": milestones.stays_from(rt < 1),
+        "rt_below_one_date": Course.of_curves(rt).stays_below(1),
     }
 
 

@@ -26,7 +26,7 @@ from epiturn.models.scenario import Scenarios
 from epiturn.models.setup import CONVERGED, LOSS
 from epiturn.models.withholding import BestFit
 from epiturn.results.forecast import Forecast, ForecastView
-from epiturn.results.milestones import Load
+from epiturn.targets.load import Load
 from epiturn.views import view_of
 
 if TYPE_CHECKING:
@@ -326,7 +326,7 @@ class Resample:
                 )
             notes += [f"Scenario: {change}." for _, change in projector.steps]
 
-        view = ForecastView.after(fit.series, days, projector, load)
+        view = ForecastView(projector, load, fit.series.calendar.shifted(fit.series.days), days)
         draws = len(projector.parameters)
         return Forecast("projection", self.fit.outbreak, "cases", days, draws, self.seed, tuple(notes), view)
 

@@ -14,8 +14,8 @@ from epiturn import _core
 from epiturn.arrays import Floats
 from epiturn.execution import Recipe, core_errors
 from epiturn.models.scenario import Step
-from epiturn.results.milestones import Answers
 from epiturn.series.counts import Counts
+from epiturn.targets.milestones import Answers
 
 # The core returns a fit as a row: its parameters, and then three more columns.
 EXTRA_COLUMNS = 3

@@ -11,7 +11,7 @@ import pandas as pd
 from epiturn.arrays import Floats
 from epiturn.errors import DataError, require_number, require_seed, require_whole
 from epiturn.execution import require_memory, thread_count
-from epiturn.models.curves import Curves
+from epiturn.models.curves import ModelCurves
 from epiturn.models.noise import QUADRATIC, Counting
 from epiturn.models.parameters import Parameters
 from epiturn.models.scenario import Scenarios, place
@@ -50,7 +50,7 @@ def run_forward(
         scale = require_number("dispersion", dispersion, 0)
         counting = Counting(scale, QUADRATIC, first_day=0, seed=require_seed(seed), first_row=0)
 
-    paths = Curves.of(setup, days, steps, rows).run(rows, setup.columns, thread_count(threads), counting)
+    paths = ModelCurves.of(setup, days, steps, rows).run(rows, setup.columns, thread_count(threads), counting)
     _require_no_overflow(paths)
     return columns, paths
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiturn.errors import DataError
-from epiturn.nowcasting.completion import IMPUTATIONS, STEADY_DRAWS, complete
+from epiturn.nowcasting.series import IMPUTATIONS, STEADY_DRAWS, complete
 from epiturn.series.calendar import show
 from epiturn.series.counts import Counts
 from epiturn.series.outbreak import Outbreak, checked_view
@@ -47,11 +47,11 @@ class Window:
 def window_of(outbreak: Outbreak, least_reports: int, purpose: str, nowcast: bool) -> Window:
     """One region, without a long run of zeros before its first case. `purpose` starts a sentence."""
     checked_view(outbreak).require_count_scale(purpose)
-    completion = complete(checked_view(outbreak), nowcast, draws=STEADY_DRAWS, seed=0)
-    outbreak = completion.days_of(outbreak)
-    series = completion.series
+    completed = complete(checked_view(outbreak), nowcast, draws=STEADY_DRAWS, seed=0)
+    outbreak = completed.days_of(outbreak)
+    series = completed.series
     counts = series.require_counts("cases", least_reports, purpose)
-    notes = list(completion.notes)
+    notes = list(completed.notes)
 
     first_report_with_cases = np.flatnonzero(counts.value)[0]
     first_day = int(counts.start[first_report_with_cases])
@@ -68,6 +68,6 @@ def window_of(outbreak: Outbreak, least_reports: int, purpose: str, nowcast: boo
         raise DataError(
             f"{purpose} needs cases on at least {_LEAST_DAYS_WITH_CASES} days; there are cases on {days_with_cases}."
         )
-    draws = range(IMPUTATIONS if completion.recent else 0)
-    alternatives = tuple((completion.imputed(draw).since(first_day).counts("cases"),) for draw in draws)
+    draws = range(IMPUTATIONS if completed.recent else 0)
+    alternatives = tuple((completed.imputed(draw).since(first_day).counts("cases"),) for draw in draws)
     return Window(outbreak, series, (counts,), alternatives, tuple(notes))

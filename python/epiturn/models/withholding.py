@@ -9,8 +9,9 @@ import numpy as np
 from epiturn.arrays import Flags, Floats
 from epiturn.models.late_start import FALSE_PEAK, begins_mid_epidemic, is_at_the_drop
 from epiturn.models.peaks import SUPPORTED_FACTOR
-from epiturn.results.milestones import ABOUT_A_WAVE, END_THRESHOLD, NO_PEAK, NO_WAVE, Answers
+from epiturn.notes import Reason
 from epiturn.series.view import OutbreakView
+from epiturn.targets.milestones import ABOUT_A_WAVE, END_THRESHOLD, Answers
 
 # Without a peak, these depend only on where the run is stopped.
 TOTALS = ("total", "curve_total", "deaths")
@@ -68,7 +69,7 @@ def reasons_withheld(
 
     for name in (*OF_THE_PEAK, *OF_THE_ACTIVE_PEAK, *OF_THE_WHOLE_RUN):
         if best_fit.has_no_peak:
-            reasons[name] = NO_PEAK
+            reasons[name] = Reason.NO_PEAK
         elif name in answers and np.mean(runaway & np.isinf(answers[name])) > _MOST:
             reasons[name] = RUNS_AWAY
     for date, height, *_ in (OF_THE_PEAK, OF_THE_ACTIVE_PEAK):
@@ -80,5 +81,5 @@ def reasons_withheld(
     if has_too_few:
         reasons |= dict.fromkeys(_OF_RT, _TOO_FEW_FOR_RT)
     if has_too_few or np.mean(answers["peak_height"] < END_THRESHOLD) > _MOST:
-        reasons |= dict.fromkeys((*ABOUT_A_WAVE, "cases_by_peak", "duration"), NO_WAVE)
+        reasons |= dict.fromkeys((*ABOUT_A_WAVE, "cases_by_peak", "duration"), Reason.NO_WAVE)
     return reasons

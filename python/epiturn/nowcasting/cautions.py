@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from epiturn import _core
+from epiturn.notes import Note, Topic
 from epiturn.series.calendar import show
 from epiturn.series.view import OutbreakView
 
-REMEDY = (
+_REMEDY = (
     "Read the dates of report too (report_date=, --report-date), give a delay (reporting_delay=, --reporting-delay), "
     "or end the data earlier (between, --until)."
 )
@@ -15,13 +16,15 @@ REMEDY = (
 def cautions(series: OutbreakView, measure: str) -> list[str]:
     """At most one sentence with its remedy, on why the end of the series may look lower than it is."""
     if _core.tail_looks_incomplete(series.whole().counts(measure), series.scale == "count"):
-        return [
+        reason = (
             f"The values up to {show(series.end)} fall much faster than those before them, as late reports would "
-            f"make them. If they are incomplete, the answers are too low. {REMEDY}"
-        ]
-    if series.dated_by is not None and not series.is_cut:
-        return [
+            "make them. If they are incomplete, the answers are too low."
+        )
+    elif series.dated_by is not None and not series.is_cut:
+        reason = (
             f"The values are dated by {series.dated_by}, so the latest are probably incomplete and will look like "
-            f"a decline. {REMEDY}"
-        ]
-    return []
+            "a decline."
+        )
+    else:
+        return []
+    return [Note(f"{reason} {_REMEDY}", Topic.INCOMPLETE)]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from epiturn.nowcasting.draws import Drawing, NowcastDraws
 from epiturn.nowcasting.from_archives import has_revisions, nowcast_archives
 from epiturn.nowcasting.from_given_delay import nowcast_given_delay
-from epiturn.nowcasting.recent import Drawing, Recent
 from epiturn.series.neighbours import with_neighbours
 from epiturn.series.view import OutbreakView
 
@@ -17,7 +17,7 @@ def can_nowcast(series: OutbreakView, measure: str) -> bool:
 
 def recent_values(
     regions: Mapping[str, OutbreakView], measure: str, max_delay: int | None, drawing: Drawing
-) -> dict[str, Recent]:
+) -> dict[str, NowcastDraws]:
     """For each region that can be nowcast and has unsettled reports. Its neighbours inform it too."""
     found = {}
     with_archives = {}

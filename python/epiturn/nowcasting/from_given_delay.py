@@ -7,9 +7,10 @@ import numpy as np
 from epiturn import _core
 from epiturn.arrays import Floats, Ints
 from epiturn.execution import core_errors
-from epiturn.nowcasting.grid import rhythm_of, rows_back
-from epiturn.nowcasting.recent import Drawing, Outlook, Recent
+from epiturn.nowcasting.draws import Drawing, Expectation, NowcastDraws
+from epiturn.nowcasting.grid import rows_back
 from epiturn.series.given_delay import GivenDelay
+from epiturn.series.period import rhythm_of
 from epiturn.series.view import OutbreakView
 
 # The level is followed over this many settled rows before the unsettled ones.
@@ -23,7 +24,9 @@ _LEAST_RELATIVE_GRAIN = 1e-4
 _TINY = 1e-12
 
 
-def nowcast_given_delay(series: OutbreakView, measure: str, max_delay: int | None, drawing: Drawing) -> Recent | None:
+def nowcast_given_delay(
+    series: OutbreakView, measure: str, max_delay: int | None, drawing: Drawing
+) -> NowcastDraws | None:
     """None if every report has settled. The series must have a given delay."""
     given = series.given_delay
     assert given is not None
@@ -56,13 +59,13 @@ def nowcast_given_delay(series: OutbreakView, measure: str, max_delay: int | Non
     seen = np.where(completeness > _LEAST_COMPLETENESS, known, np.nan)
     oldest_first = np.column_stack([seen, log_factor, _delay_errors(given, ages, spans, log_factor)])[::-1]
     with core_errors():
-        outlook = Outlook(*_core.nowcast_given_delay(oldest_first, step, grain)[:unsettled_rows].T)
+        outlook = Expectation(*_core.nowcast_given_delay(oldest_first, step, grain)[:unsettled_rows].T)
     paths = drawing.final_values(series, measure, outlook, step, grain)
 
     lags = lags[is_recent]
     paths = np.maximum(paths[:, lags], known[lags])
     delays = np.arange(len(given.reported_by))
-    return Recent(positions[is_recent], known[lags], completeness[lags], paths, delays, given.reported_by)
+    return NowcastDraws(positions[is_recent], known[lags], completeness[lags], paths, delays, given.reported_by)
 
 
 def least_grain(values: Floats, are_counts: bool) -> float:

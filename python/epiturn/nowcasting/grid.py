@@ -10,13 +10,11 @@ import numpy as np
 from epiturn import _core
 from epiturn.arrays import Floats, Ints
 from epiturn.series.archive import Archive
+from epiturn.series.period import ROWS_FOR_RHYTHM, rhythm_of
 
 # Rows kept before the longest delay, daily and otherwise. The core's memory of older ones has all but faded.
 _DAILY_HISTORY = 350
 _LONGER_HISTORY = 200
-# The rhythm is that of the latest rows, since a source can change from daily to weekly.
-_ROWS_FOR_RHYTHM = 12
-_DAYS_IN_A_MONTH = 365.25 / 12
 # The default longest delay holds this share of all that is reported.
 _SHARE_WITHIN_LONGEST = 0.99
 # Changes later than these, for daily rows and longer ones, are new definitions more often than late reports.
@@ -31,26 +29,13 @@ _SHORTEST_DELAY_WHEN_YOUNG = 28
 _DAYS_FOR_DELAYS = 730
 
 
-def rhythm_of(days: Ints) -> float:
-    """The days from one row to the next. It is 1 if the rows keep to no longer rhythm."""
-    gaps = np.diff(days[-_ROWS_FOR_RHYTHM:])
-    if len(gaps) == 0:
-        return 1.0
-    shortest = int(gaps.min())
-    if 28 <= shortest <= 31:
-        return _DAYS_IN_A_MONTH
-    if shortest <= 366 and (gaps % shortest == 0).all():
-        return float(shortest)
-    return 1.0
-
-
 def rows_back(days: Ints, last_day: int, step: float) -> Ints:
     """How many rows each day lies before `last_day`."""
     return np.rint((last_day - days) / step).astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class ReleaseGrid:
     """Row `t` after delay `d` is as of release `t + d`, and the last row goes with the last release.
 
     Attributes
@@ -85,12 +70,8 @@ class Grid:
         """Negative before the grid."""
         return self.rows - 1 - rows_back(days, self.last_day, self.step)
 
-    def release_of(self, days: Ints) -> Ints:
-        """The first release that includes what became known on each day."""
-        return np.searchsorted(self.cut_offs, days)
 
-
-def grid_for(archives: Sequence[Archive], days: Ints, max_delay: int | None) -> Grid | None:
+def grid_for(archives: Sequence[Archive], days: Ints, max_delay: int | None) -> ReleaseGrid | None:
     """For archives that share their releases and have rows on these `days`. None if every row has settled."""
     source = archives[0]
     releases = source.releases
@@ -117,12 +98,12 @@ def grid_for(archives: Sequence[Archive], days: Ints, max_delay: int | None) -> 
         rows_since_start = int((last_day - source.lead - releases[0]) // step)
         first_typical_row = max(rows - 1 - rows_since_start, 0)
     delays = np.rint(first_delay + step * np.arange(columns)).astype(np.int64)
-    return Grid(step, last_day, cut_offs, first_release, last_release, delays, first_typical_row)
+    return ReleaseGrid(step, last_day, cut_offs, first_release, last_release, delays, first_typical_row)
 
 
 def _leeway(releases: Ints, step: float) -> float:
     """A weekly release that comes a few days early or late still belongs to its week."""
-    usual_gap = np.median(np.diff(releases[-_ROWS_FOR_RHYTHM:]))
+    usual_gap = np.median(np.diff(releases[-ROWS_FOR_RHYTHM:]))
     return step // 2 if usual_gap > step / 2 else 0.0
 
 

@@ -8,8 +8,8 @@ from typing import overload
 
 from epiturn.distributions import MAX_LAG
 from epiturn.errors import DataError, EpiturnWarning, require_choice, require_seed, require_whole
+from epiturn.nowcasting.draws import Drawing, NowcastDraws
 from epiturn.nowcasting.estimating import can_nowcast, recent_values
-from epiturn.nowcasting.recent import Drawing, Recent
 from epiturn.nowcasting.result import Nowcast, NowcastView
 from epiturn.reading.regions import each_region
 from epiturn.series.measures import MEASURES
@@ -133,6 +133,8 @@ def _usable_regions(regions: Mapping[str, Outbreak], measure: str) -> dict[str, 
 
 
 def _result(
-    outbreak: Outbreak, measure: str, recent: Recent | None, drawing: Drawing, max_delay: int | None
+    outbreak: Outbreak, measure: str, recent: NowcastDraws | None, drawing: Drawing, max_delay: int | None
 ) -> Nowcast:
-    return Nowcast(NowcastView(outbreak, measure, recent or Recent.nothing(drawing.draws), drawing.seed, max_delay))
+    return Nowcast(
+        NowcastView(outbreak, measure, recent or NowcastDraws.nothing(drawing.draws), drawing.seed, max_delay)
+    )

@@ -10,8 +10,8 @@ import pandas as pd
 
 from epiturn import display
 from epiturn.errors import require_choice
+from epiturn.nowcasting.draws import NowcastDraws
 from epiturn.nowcasting.grid import share_later_than
-from epiturn.nowcasting.recent import Recent
 from epiturn.series.calendar import show
 from epiturn.series.outbreak import Outbreak
 from epiturn.views import view_of
@@ -34,7 +34,7 @@ class NowcastView:
 
     outbreak: Outbreak
     measure: str
-    recent: Recent
+    recent: NowcastDraws
     seed: int
     max_delay: int | None
 

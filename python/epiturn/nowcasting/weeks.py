@@ -1,4 +1,4 @@
-"""A nowcast over its last week and the week before, which is how it is quoted."""
+"""A nowcast over its last week or month and the one before, which is how it is quoted."""
 
 from __future__ import annotations
 
@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.nowcasting.grid import rhythm_of, rows_back
-from epiturn.nowcasting.recent import Recent
+from epiturn.nowcasting.draws import NowcastDraws
+from epiturn.nowcasting.grid import rows_back
 from epiturn.series.calendar import Label
 from epiturn.series.measures import HELD_SCALES
+from epiturn.series.period import Period, rhythm_of
 from epiturn.series.view import OutbreakView
-from epiturn.units import WEEK
+from epiturn.units import MONTH, WEEK
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,9 @@ class LastPeriods:
     Attributes
     ----------
     name
-        "week"; "period" if each report covers more; or, say, "4 days" if the data have no more.
+        "week" or "month"; "period" if each report covers some other long stretch; or, say, "4 days".
+    period
+        None unless it is a whole week or month.
     end
         The last period's last day.
     reported
@@ -32,13 +35,14 @@ class LastPeriods:
     """
 
     name: str
+    period: Period | None
     end: Label
     reported: float
     last: Floats
     before: Floats | None
 
 
-def last_periods(series: OutbreakView, measure: str, recent: Recent) -> LastPeriods:
+def last_periods(series: OutbreakView, measure: str, recent: NowcastDraws) -> LastPeriods:
     values = series.published(measure)
     days = np.flatnonzero(~np.isnan(values))
     step = rhythm_of(days)
@@ -52,9 +56,11 @@ def last_periods(series: OutbreakView, measure: str, recent: Recent) -> LastPeri
     columns, recent_columns = np.nonzero(days[:, None] == recent.days)
     finals[:, columns] = recent.paths[:, recent_columns]
     combine = np.mean if series.scale in HELD_SCALES else np.sum
+    whole_period = Period.WEEK if step <= WEEK else Period.MONTH if step == MONTH else None
     has_period_before = len(days) == 2 * reports_in_last
     return LastPeriods(
         name=name,
+        period=whole_period if lags[0] + 1 >= rows_each else None,
         end=series.calendar.label(days[-1]),
         reported=float(combine(values[days[-reports_in_last:]])),
         last=combine(finals[:, -reports_in_last:], axis=1),
@@ -63,6 +69,8 @@ def last_periods(series: OutbreakView, measure: str, recent: Recent) -> LastPeri
 
 
 def _name_of_period(step: float, rows: int) -> str:
+    if step == MONTH:
+        return "month"
     if step > WEEK:
         return "period"
     if step == 1 and rows < WEEK:

@@ -9,12 +9,14 @@ from typing import Any
 import pandas as pd
 
 from epiturn.briefing.standing import Standing
+from epiturn.estimate import stated_quantiles
 from epiturn.forecasting.past_scores import Backtest
 from epiturn.models.fit import Fit
 from epiturn.models.intervals import MOST_FAILED_SHARE
 from epiturn.models.resample import Resample
 from epiturn.nowcasting.result import Nowcast
 from epiturn.nowcasting.weeks import last_periods
+from epiturn.output.by_period import period_table
 from epiturn.output.phrases import capital, chance, day, for_region
 from epiturn.output.sentences.backtest import backtest_sentences
 from epiturn.output.sentences.effects import effect_sentences
@@ -24,13 +26,10 @@ from epiturn.output.sentences.nowcast import nowcast_sentences
 from epiturn.output.sentences.tracking import tracking_sentences
 from epiturn.output.terms import Terms
 from epiturn.output.text import page, paragraphs, table_text
-from epiturn.output.weekly import weekly_table, withheld_projection_notes
-from epiturn.results.estimate import censored_quantiles
 from epiturn.results.forecast import Forecast
 from epiturn.series.calendar import show
 from epiturn.series.outbreak import Outbreak
 from epiturn.tracking.track import Tracking
-from epiturn.units import WEEK
 from epiturn.views import view_of
 
 _BULLET = "- "
@@ -125,12 +124,14 @@ def describe_nowcasts(nowcasts: Mapping[str, Nowcast]) -> str:
     rows = {}
     for region, nowcast in nowcasts.items():
         periods = last_periods(view_of(nowcast.outbreak), nowcast.measure, view_of(nowcast).recent)
-        median, low, high = censored_quantiles(periods.last)
+        median, low, high = stated_quantiles(periods.last)
         higher = None if periods.before is None else chance(float((periods.last > periods.before).mean()))
         rows[region] = [periods.end, periods.reported, median, low, high, higher]
     columns = ["to", "reported", "median", "2.5%", "97.5%", "higher than before"]
     table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="region"), columns)
-    heading = "Each region's last week, as it stands and as it should end up. --out or --json gives every date."
+    heading = (
+        "Each region's last week or month, as it stands and as it should end up. --out or --json gives every date."
+    )
     return page(paragraphs([heading]), table_text(table, None))
 
 
@@ -152,11 +153,9 @@ def _describe_forecast(forecast: Forecast) -> str:
         return page(*blocks, notes=[*notes, _PROJECTION_CAUTION])
     if standing.concerns_load:
         notes.append(load_assumption(view_of(forecast).load, terms))
-    if forecast.days < WEEK:
-        return page(*blocks, notes=notes)
-    table = weekly_table(forecast, with_projections=not standing.is_routine)
-    weekly_block = f"{_weekly_caption(standing, terms)}\n{table_text(table)}"
-    return page(*blocks, weekly_block, notes=[*notes, *withheld_projection_notes(table)])
+    table = period_table(standing)
+    table_block = f"{_table_caption(standing, terms)}\n{table_text(table)}" if len(table) else ""
+    return page(*blocks, table_block, notes=notes)
 
 
 def _forecast_heading(forecast: Forecast, terms: Terms) -> str:
@@ -170,13 +169,12 @@ def _forecast_heading(forecast: Forecast, terms: Terms) -> str:
     return f"{for_region(subject, view_of(outbreak))}, {terms.span(forecast.days)} from {day(outbreak.end)}"
 
 
-def _weekly_caption(standing: Standing, terms: Terms) -> str:
-    subject = f"Weekly {terms.noun}" if terms.is_count else f"{capital(terms.the)} by week"
+def _table_caption(standing: Standing, terms: Terms) -> str:
     if standing.forecast.target == "active":
-        subject = capital(terms.load_name(view_of(standing.forecast).load))
-    if standing.is_routine:
-        return subject
-    return f"{subject}: the forecast, then each model's projection (only if the trend holds)"
+        return capital(terms.load_name(view_of(standing.forecast).load))
+    return capital(
+        f"{standing.period.adjective} {terms.noun}" if terms.is_count else f"{terms.the} by {standing.period}"
+    )
 
 
 @describe.register

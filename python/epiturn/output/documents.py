@@ -13,12 +13,11 @@ import numpy as np
 import pandas as pd
 
 from epiturn.briefing.standing import Standing
+from epiturn.estimate import is_missing
 from epiturn.forecasting.past_scores import Backtest
 from epiturn.models.resample import Resample
 from epiturn.nowcasting.result import Nowcast
-from epiturn.output.sentences.milestones import UNCLEAR_PEAK
 from epiturn.output.sentences.trend import break_sentences, doubt_sentences
-from epiturn.results.estimate import is_missing
 from epiturn.results.forecast import Forecast
 from epiturn.series.outbreak import Outbreak
 from epiturn.tracking.track import Tracking
@@ -75,6 +74,7 @@ def outbreak_document(outbreak: Outbreak) -> dict[str, Any]:
         # A measure that was never reported has no total, which is not a total of zero. Nor has any but counts.
         "totals": totals if outbreak.scale == "count" else dict.fromkeys(totals.index),
         "scale": outbreak.scale,
+        "period": str(view_of(outbreak).period),
         "findings": outbreak.findings,
         "subject": {"kind": subject.kind, "disease": subject.disease, "unit": subject.unit},
     }
@@ -94,6 +94,7 @@ def nowcast_document(nowcast: Nowcast) -> dict[str, Any]:
 
 def forecast_document(forecast: Forecast) -> dict[str, Any]:
     season = forecast.season
+    prediction = view_of(forecast).prediction
     return {
         "data": outbreak_document(forecast.outbreak),
         "kind": forecast.kind,
@@ -105,15 +106,14 @@ def forecast_document(forecast: Forecast) -> dict[str, Any]:
         "milestones": forecast.milestones.to_dict("index"),
         "quantiles": forecast.bands(),
         "projections": forecast.projections,
-        "drivers": view_of(forecast).drivers,
+        "drivers": prediction and prediction.drivers,
         "season": None if season is None else season.to_dict("index"),
     }
 
 
 def _cautions(standing: Standing) -> list[str]:
-    """What the sentences say against taking Rt or the peak at its word."""
-    on_peak = [UNCLEAR_PEAK] if standing.is_peak_unclear else []
-    return [*doubt_sentences(standing, "Rt"), *break_sentences(standing), *on_peak]
+    """What the sentences say against taking Rt at its word."""
+    return [*doubt_sentences(standing, "Rt"), *break_sentences(standing)]
 
 
 def tracking_document(tracking: Tracking) -> dict[str, Any]:

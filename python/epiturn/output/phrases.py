@@ -8,11 +8,9 @@ from typing import Any
 import pandas as pd
 
 from epiturn.arrays import Floats
-from epiturn.results.estimate import censored_quantiles, is_missing, say
+from epiturn.estimate import is_missing, say, stated_quantiles
 from epiturn.series.view import OutbreakView
 
-# What stands for the end of an interval that cannot be given.
-UNKNOWN = "unknown"
 # From here on a count's fraction tells a reader nothing.
 _LEAST_WHOLE_COUNT = 10
 # No forecast knows more figures than this.
@@ -56,25 +54,25 @@ def chance(probability: float) -> str:
     return f"{probability:.0%}"
 
 
-def with_interval(value: Any, low: Any, high: Any, phrase: Callable[[Any], str], open_end: str = UNKNOWN) -> str:
+def with_interval(value: Any, low: Any, high: Any, phrase: Callable[[Any], str], open_end: str | None = None) -> str:
     """A value and its 95% interval, each put in words by `phrase`. `open_end` stands for an end that is missing."""
-    low_words = open_end if is_missing(low) else phrase(low)
+    low_words = (open_end or "unknown") if is_missing(low) else phrase(low)
     high_words = open_end if is_missing(high) else phrase(high)
-    if high_words == UNKNOWN:
+    if high_words is None:
         return f"{phrase(value)} (very likely at least {low_words})"
     if low_words == high_words and not is_missing(low):
         return phrase(value)
     return f"{phrase(value)} (95% interval {low_words} to {high_words})"
 
 
-def of_row(row: Mapping[Any, Any], phrase: Callable[[Any], str], open_end: str = UNKNOWN) -> str:
+def of_row(row: Mapping[Any, Any], phrase: Callable[[Any], str], open_end: str | None = None) -> str:
     """`with_interval`, for a row of a forecast's milestones."""
     return with_interval(row["median"], row["low"], row["high"], phrase, open_end)
 
 
 def of_draws(draws: Floats, phrase: Callable[[float], str]) -> str:
     """`with_interval`, for the median of some draws."""
-    median, low, high = censored_quantiles(draws)
+    median, low, high = stated_quantiles(draws)
     return with_interval(median, low, high, phrase)
 
 

@@ -8,15 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epiturn.briefing.standing import is_weekly
+from epiturn.estimate import say
 from epiturn.output.phrases import about, capital
-from epiturn.results.estimate import say
-from epiturn.results.milestones import Load
 from epiturn.series.findings import Finding
 from epiturn.series.measures import HELD_SCALES, Scale
+from epiturn.series.period import Period
 from epiturn.series.subject import Subject
 from epiturn.series.view import OutbreakView
-from epiturn.units import WEEK
+from epiturn.targets.load import Load
+
+# Whole months are within so many days of their mean length.
+_MONTHS_DIFFER_BY = 2.5
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Terms:
     subject: Subject
     measure: str
     scale: Scale
-    is_weekly: bool
+    period: Period
     disease: str
     decimals: int
 
@@ -39,7 +41,7 @@ class Terms:
         values = series.counts(measure).value if measure in series.measures else np.zeros(0)
         decimals = 1 - math.floor(math.log10(values[values > 0].min(initial=1)))
         disease = disease or series.subject.disease
-        return cls(series.subject, measure, series.scale, is_weekly(series, measure), disease, decimals)
+        return cls(series.subject, measure, series.scale, series.period, disease, decimals)
 
     @property
     def is_count(self) -> bool:
@@ -76,17 +78,13 @@ class Terms:
         return "are" if self.is_count else "is"
 
     @property
-    def period_factor(self) -> int:
-        return _period_factor(self.is_weekly, self.scale)
+    def period_factor(self) -> float:
+        """What turns a day's value into one for the data's own period."""
+        return 1 if self.scale in HELD_SCALES else self.period.days
 
-    @property
-    def a_week(self) -> str:
-        """What follows a week's value. A share or a level has no period."""
-        return "" if self.scale in HELD_SCALES else " a week"
-
-    @property
-    def a_period(self) -> str:
-        return self.a_week if self.is_weekly or self.scale in HELD_SCALES else " a day"
+    def per(self, period: Period) -> str:
+        """What follows a value, such as " a week". A share or a level has no period."""
+        return "" if self.scale in HELD_SCALES else f" a {period}"
 
     @property
     def denominator(self) -> str:
@@ -107,16 +105,18 @@ class Terms:
         return f"{value:,.0f}" if self.is_count else f"{say(value)}{self.sign}"
 
     def span(self, days: int) -> str:
-        """A length of time, in weeks if the data are weekly and it is several whole ones."""
-        weeks, days_over = divmod(days, WEEK)
-        return f"{weeks} weeks" if self.is_weekly and weeks > 1 and not days_over else f"{days} days"
+        """A length of time, in the data's own periods if it is several whole ones."""
+        periods = round(days / self.period.days)
+        is_whole = abs(days - periods * self.period.days) <= _MONTHS_DIFFER_BY * (self.period is Period.MONTH)
+        return f"{periods} {self.period}s" if periods > 1 and is_whole else f"{days} days"
 
-    def axis(self, by_week: bool = False) -> str:
-        """The label of an axis of values in the data's own period, or else by the week."""
+    def axis(self, period: Period | None = None) -> str:
+        """The label of an axis of values by that period, or else by the data's own."""
+        period = period or self.period
         unit = " (%)" if self.sign else self.denominator
         if self.scale == "rate":
-            return f"{'Weekly' if by_week or self.is_weekly else 'Daily'} {self.noun}{unit}"
-        return capital(f"{self.noun}{unit}{self.a_week if by_week else self.a_period}")
+            return capital(f"{period.adjective} {self.noun}{unit}")
+        return capital(f"{self.noun}{unit}{self.per(period)}")
 
     def finding(self, finding: Finding) -> str:
         """As it prints, but headed by the data's own noun."""
@@ -127,12 +127,3 @@ class Terms:
     def load_name(self, load: Load) -> str:
         """What the people who are ill at one time are called."""
         return "occupied beds" if load.admitted != 1 or self.noun.endswith("admissions") else "active cases"
-
-
-def period_factor(series: OutbreakView, measure: str) -> int:
-    """What turns a day's value into one for the data's own period."""
-    return _period_factor(is_weekly(series, measure), series.scale)
-
-
-def _period_factor(weekly: bool, scale: Scale) -> int:
-    return WEEK if weekly and scale not in HELD_SCALES else 1

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from epiturn.results.estimate import is_missing, say
+from epiturn.estimate import is_missing, say
 
 # All but the line feed.
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")

@@ -10,8 +10,8 @@ from epiturn.names import fold, listing
 from epiturn.reading import ages, vocabulary
 from epiturn.reading.advice import ChoiceNeeded, where_keyword
 from epiturn.reading.options import as_list
-from epiturn.reading.panel import Level, Panel
 from epiturn.reading.scales import scale_in_name
+from epiturn.reading.series_table import Level, SeriesTable
 from epiturn.reading.totals import is_called_total
 
 # A column with more labels than this holds places or notes, and comparing each pair would take long.
@@ -26,7 +26,7 @@ _REMAINDER = re.compile(
 )
 
 
-def require_addable(panel: Panel, series: list[int], levels: list[Level]) -> None:
+def require_addable(panel: SeriesTable, series: list[int], levels: list[Level]) -> None:
     """`series` are free of totals, and `levels` are those that may tell them apart."""
     problems = []
     chosen: dict[str, object] = {}
@@ -55,7 +55,7 @@ def _labels_to_offer(labels: list[str]) -> list[str]:
     return [likeliest_label(labels)]
 
 
-def _why_not_in_level(panel: Panel, level: Level, labels: list[str]) -> str | None:
+def _why_not_in_level(panel: SeriesTable, level: Level, labels: list[str]) -> str | None:
     if panel.scale != "count":
         return f"they are {panel.scale}s"
     if panel.may_be_rates:

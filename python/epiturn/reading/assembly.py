@@ -15,7 +15,7 @@ from epiturn.reading import limits
 from epiturn.reading.accumulation import sum_of_rows
 from epiturn.reading.hierarchy import Selection
 from epiturn.reading.layouts.stray_dates import require_plausible
-from epiturn.reading.panel import INCOMPLETE, Panel
+from epiturn.reading.series_table import INCOMPLETE, SeriesTable
 from epiturn.series import repairs
 from epiturn.series.archive import Archive
 from epiturn.series.calendar import Calendar
@@ -52,7 +52,7 @@ class Reports(NamedTuple):
 class Part:
     """The series of one file that make up a region."""
 
-    panel: Panel
+    panel: SeriesTable
     selection: Selection
 
     def require_no_fault(self) -> None:

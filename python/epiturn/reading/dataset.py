@@ -14,7 +14,7 @@ from epiturn.reading.hierarchy import Hierarchy, Selection
 from epiturn.reading.layouts.detect import to_panel
 from epiturn.reading.layouts.populations import population_panel
 from epiturn.reading.options import ReadOptions
-from epiturn.reading.panel import Panel
+from epiturn.reading.series_table import SeriesTable
 from epiturn.reading.settling import settle
 from epiturn.reading.table import Table
 from epiturn.series.findings import Finding
@@ -122,7 +122,9 @@ class Dataset:
         return None
 
 
-def _to_panels(tables: list[Table], options: ReadOptions, region: str | None) -> tuple[list[Panel], list[Panel]]:
+def _to_panels(
+    tables: list[Table], options: ReadOptions, region: str | None
+) -> tuple[list[SeriesTable], list[SeriesTable]]:
     """The panels of counts, and those of populations."""
     panels = []
     population_panels = []
@@ -156,11 +158,11 @@ def _has_column(table: Table, name: str) -> bool:
     return fold(str(name)) in map(fold, table.names[:_COLUMNS_SEARCHED])
 
 
-def _rank_of_first_measure(panel: Panel) -> int:
+def _rank_of_first_measure(panel: SeriesTable) -> int:
     return min(MEASURES.index(measure) for measure in panel.values)
 
 
-def _require_one_file_per_measure(panels: list[Panel]) -> None:
+def _require_one_file_per_measure(panels: list[SeriesTable]) -> None:
     for measure in MEASURES:
         holders = [panel.origin for panel in panels if measure in panel.values]
         if len(holders) > 1:
@@ -170,7 +172,7 @@ def _require_one_file_per_measure(panels: list[Panel]) -> None:
             )
 
 
-def _require_one_scale(panels: list[Panel]) -> None:
+def _require_one_scale(panels: list[SeriesTable]) -> None:
     for panel in panels[1:]:
         if panel.scale != panels[0].scale:
             raise DataError(
@@ -179,6 +181,6 @@ def _require_one_scale(panels: list[Panel]) -> None:
             )
 
 
-def _require_one_calendar(panels: list[Panel]) -> None:
+def _require_one_calendar(panels: list[SeriesTable]) -> None:
     if len({panel.dated for panel in panels}) != 1:
         raise DataError("The files must hold counts, and all have dates or all have day numbers.")

@@ -16,7 +16,7 @@ from epiturn.names import fold, listing, suggestions
 from epiturn.reading import vocabulary
 from epiturn.reading.adding import require_addable
 from epiturn.reading.advice import ChoiceNeeded
-from epiturn.reading.panel import REGIONS_IN_HEADER, Level, Panel, group_by_label
+from epiturn.reading.series_table import REGIONS_IN_HEADER, Level, SeriesTable, group_by_label
 from epiturn.reading.table import text_of
 from epiturn.reading.totals import TotalRows
 from epiturn.series.findings import Finding, decided
@@ -58,7 +58,7 @@ class Hierarchy:
     `by` is the name of the column of regions, if the user gave one.
     """
 
-    def __init__(self, panel: Panel, by: str | None) -> None:
+    def __init__(self, panel: SeriesTable, by: str | None) -> None:
         self.panel = panel
         self.levels = sorted(panel.levels, key=_coarse_to_fine)
         self._given_level = self._level_called(by)

@@ -12,8 +12,8 @@ from epiturn.errors import DataError, EpiturnWarning
 from epiturn.reading import vocabulary
 from epiturn.reading.accumulation import Column, Matrix, is_cumulative, looks_cumulative, to_new_counts
 from epiturn.reading.options import ReadOptions
-from epiturn.reading.panel import Panel
 from epiturn.reading.scales import find_scale, has_fractions, may_be_rates, window_in_name
+from epiturn.reading.series_table import SeriesTable
 from epiturn.series.findings import Finding, decided
 from epiturn.series.measures import HELD_SCALES, MEASURES, Scale
 from epiturn.units import WEEK
@@ -22,7 +22,7 @@ from epiturn.units import WEEK
 _STACK_LEVEL_OF_USER = 5
 
 
-def settle(panel: Panel, options: ReadOptions, cases_are_cumulative: bool | None) -> None:
+def settle(panel: SeriesTable, options: ReadOptions, cases_are_cumulative: bool | None) -> None:
     """Gives the panel its scale, and turns running totals into new counts.
 
     `cases_are_cumulative` is what was decided for another file.
@@ -38,7 +38,7 @@ def settle(panel: Panel, options: ReadOptions, cases_are_cumulative: bool | None
             panel.values[measure] = to_new_counts(panel.values[measure])
 
 
-def _settle_scale(panel: Panel, options: ReadOptions) -> None:
+def _settle_scale(panel: SeriesTable, options: ReadOptions) -> None:
     """The first measure sets the scale. An outbreak has only one, so a measure on another is left out."""
     if panel.linelist:
         if options.scale not in (None, "count"):
@@ -68,7 +68,7 @@ def _settle_scale(panel: Panel, options: ReadOptions) -> None:
             del panel.values[measure]
 
 
-def _refuse_sums(panel: Panel, options: ReadOptions) -> None:
+def _refuse_sums(panel: SeriesTable, options: ReadOptions) -> None:
     """Rows were placed before their scale was known."""
     problem = f"{panel.origin} holds {panel.scale}s, which cannot be added up"
     if any(len(names) > 1 for names in options.named_columns().values()):
@@ -82,7 +82,7 @@ def _refuse_sums(panel: Panel, options: ReadOptions) -> None:
                 panel.faults.setdefault(series, fault)
 
 
-def _scale_of(panel: Panel, measure: str, options: ReadOptions) -> tuple[Scale, str]:
+def _scale_of(panel: SeriesTable, measure: str, options: ReadOptions) -> tuple[Scale, str]:
     scale, reason = find_scale(panel.values[measure], panel.sources[measure], panel.descriptions, panel.origin)
     if options.cumulative and scale in HELD_SCALES:
         # A running share of the people rises by a rate. What runs up is no level, whatever it is called.
@@ -92,7 +92,7 @@ def _scale_of(panel: Panel, measure: str, options: ReadOptions) -> tuple[Scale, 
     return scale, reason
 
 
-def _has_overlapping_windows(panel: Panel, measure: str) -> bool:
+def _has_overlapping_windows(panel: SeriesTable, measure: str) -> bool:
     """A seven-day sum that is published daily holds each case seven times."""
     name = panel.sources[measure]
     texts = panel.descriptions if name == panel.origin else [name, *panel.descriptions]
@@ -103,7 +103,9 @@ def _has_overlapping_windows(panel: Panel, measure: str) -> bool:
     return len(report_days) > 1 and bool(np.median(np.diff(report_days)) < windows[0])
 
 
-def _decide_cumulative(panel: Panel, measure: str, options: ReadOptions, cases_are_cumulative: bool | None) -> bool:
+def _decide_cumulative(
+    panel: SeriesTable, measure: str, options: ReadOptions, cases_are_cumulative: bool | None
+) -> bool:
     if panel.has_true_zeros:
         return False
     if options.cumulative and panel.scale in HELD_SCALES:
@@ -124,7 +126,7 @@ def _decide_cumulative(panel: Panel, measure: str, options: ReadOptions, cases_a
     return cumulative
 
 
-def _sound_series(panel: Panel, measure: str) -> Matrix:
+def _sound_series(panel: SeriesTable, measure: str) -> Matrix:
     """Without the series that cannot be read, whose values may be a mixture of several."""
     values = panel.values[measure]
     if not panel.faults:
@@ -133,7 +135,7 @@ def _sound_series(panel: Panel, measure: str) -> Matrix:
     return sound if len(sound) else np.full_like(values[:1], np.nan)
 
 
-def _is_running_rate(panel: Panel, measure: str) -> bool:
+def _is_running_rate(panel: SeriesTable, measure: str) -> bool:
     """Only if it is called so. Rates are smooth, so that a long rise proves nothing."""
     name = panel.sources[measure]
     hardly_falls = looks_cumulative(panel.values[measure]) is True
@@ -147,7 +149,7 @@ def _is_running_rate(panel: Panel, measure: str) -> bool:
     return False
 
 
-def _warn_of_fractions(panel: Panel, measure: str, options: ReadOptions) -> None:
+def _warn_of_fractions(panel: SeriesTable, measure: str, options: ReadOptions) -> None:
     name = panel.sources[measure]
     named_as_rate = name != panel.origin and vocabulary.mentions(name, "rate")
     if not (named_as_rate or has_fractions(panel.values[measure])):

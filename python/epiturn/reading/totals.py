@@ -11,7 +11,7 @@ from epiturn.caching import cached_property
 from epiturn.names import fold, listing
 from epiturn.reading import ages, vocabulary
 from epiturn.reading.accumulation import sum_of_rows
-from epiturn.reading.panel import Level, Panel, group_by_label
+from epiturn.reading.series_table import Level, SeriesTable, group_by_label
 
 # A row is a total if the other rows add up to it. The less its label says, the more closely they must.
 # The bounds are on the sum of the others as a share of the row, and the tolerances on the gap between their curves.
@@ -47,7 +47,7 @@ _PARTS_LISTED = 3
 class TotalRows:
     """Finds the total rows of a panel, by their labels and by the first measure's counts."""
 
-    def __init__(self, panel: Panel) -> None:
+    def __init__(self, panel: SeriesTable) -> None:
         self._panel = panel
 
     def without_double_counting(

@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from statistics import NormalDist
 
 import numpy as np
 
 from epiturn import _core
-from epiturn.arrays import Flags, Floats, Ints
+from epiturn.arrays import Flags, Floats
 from epiturn.distributions import Delay, generation_weights
-from epiturn.nowcasting.completion import Completion
-from epiturn.results.estimate import CENTRAL_95, Estimate
-from epiturn.results.milestones import LONG_SILENCE
-from epiturn.series.counts import Counts
+from epiturn.estimate import CENTRAL_95, Estimate
+from epiturn.notes import Reason
+from epiturn.nowcasting.series import NowcastSeries
+from epiturn.series.period import Period
 from epiturn.series.view import OutbreakView
 from epiturn.special import normal_cdf
 
 # Published means of one disease's generation time differ by at least this share.
 GENERATION_UNCERTAINTY = 0.1
-TOO_FEW = "too few recent cases to tell"
-TOO_FEW_YET = "too few of the recent cases have been reported yet to tell"
 
 # Rt rests on a fortnight's reports.
 _DAYS_OF_LONG_SILENCE = 14
@@ -55,7 +52,7 @@ class RtCurve:
     log_median: Floats
     log_sd: Floats
     generation_uncertainty: float
-    reason: str
+    reason: Reason
 
     @property
     def known(self) -> Flags:
@@ -87,6 +84,13 @@ class RtCurve:
             high = np.where(is_below, high, middle)
         return np.asarray(np.exp(np.round((low + high) / 2, _DECIMALS)))
 
+    def draws_now(self, count: int) -> Floats:
+        """Of Rt on the last day, in rising order. They are evenly spaced quantiles, and so need no seed."""
+        factors = generation_factors(self.generation_uncertainty)
+        log_median = float(self.log_median[-1])
+        log_sd = float(self.log_sd[-1])
+        return _core.rt_draws(log_median, log_sd, self.generation_uncertainty, factors, _even_scores(count))
+
     def estimate_now(self) -> Estimate:
         """Rt on the last day."""
         if not self.known[-1]:
@@ -102,48 +106,14 @@ def generation_factors(uncertainty: float) -> tuple[Floats, Floats]:
     return np.exp(uncertainty * scores), weights / weights.sum()
 
 
-class RtSeries(NamedTuple):
-    """What an Rt curve is made from. The Rust core reads the first five.
-
-    Attributes
-    ----------
-    reports, counted
-        The usable reports from the first day ever reported, and whether they are counts.
-    weights
-        The shares of transmission at each lag from 0.
-    days
-        The first day wanted, and the day after the last, as the reports count them.
-    nowcast
-        The day of each of its rows, their completeness, and their final values by row and draw.
-    first
-        The position of the first day wanted.
-    """
-
-    reports: Counts
-    counted: bool
-    weights: Floats
-    days: tuple[int, int]
-    nowcast: tuple[Ints, Floats, Floats] | None
-    first: int
-
-    @classmethod
-    def of(cls, completion: Completion, measure: str, weights: Floats, last_days: int | None) -> RtSeries:
-        series = completion.series
-        days = series.days if last_days is None else min(last_days, series.days)
-        stop = series.earlier_days + series.days
-        nowcast = None
-        if recent := completion.recent.get(measure):
-            nowcast = (recent.days + series.earlier_days, recent.completeness, recent.paths.T)
-        reports = series.whole().counts(measure)
-        return cls(reports, series.scale == "count", weights, (stop - days, stop), nowcast, series.days - days)
-
-
-# `rt_curves`, or something that gives the same.
-RtCurves = Callable[[Sequence[RtSeries]], list[RtCurve]]
+@lru_cache(maxsize=4)
+def _even_scores(count: int) -> Floats:
+    normal = NormalDist()
+    return np.array([normal.inv_cdf((rank + 0.5) / count) for rank in range(count)])
 
 
 def rt_curve(
-    data: Completion | OutbreakView,
+    data: NowcastSeries | OutbreakView,
     generation_time: Delay,
     measure: str = "cases",
     *,
@@ -151,18 +121,25 @@ def rt_curve(
     generation_uncertainty: float = GENERATION_UNCERTAINTY,
 ) -> RtCurve:
     """Rt on the `last_days`, or on all. A view's values are taken as they stand. Earlier days inform it too."""
-    completion = data if isinstance(data, Completion) else Completion(data)
-    series = RtSeries.of(completion, measure, generation_weights(generation_time), last_days)
-    (curve,) = rt_curves([series], generation_uncertainty)
-    return curve
+    completed = data if isinstance(data, NowcastSeries) else NowcastSeries(data)
+    series = completed.series
+    days = series.days if last_days is None else min(last_days, series.days)
+    first = series.days - days
+    if series.period is Period.MONTH:
+        unknown = np.full(days, np.nan)
+        return RtCurve(first, unknown, unknown, generation_uncertainty, Reason.MONTHLY)
 
+    # The core counts days from the first ever reported.
+    reports = series.whole().counts(measure)
+    stop = series.earlier_days + series.days
+    nowcast = None
+    if recent := completed.recent.get(measure):
+        nowcast = (recent.days + series.earlier_days, recent.completeness, recent.paths.T)
+    log_median, log_sd, is_told_by_medians = _core.rt_curve(
+        reports, series.scale == "count", generation_weights(generation_time), (stop - days, stop), nowcast
+    )
 
-def rt_curves(all_series: Sequence[RtSeries], generation_uncertainty: float = GENERATION_UNCERTAINTY) -> list[RtCurve]:
-    """With one call of the Rust core, so that the GIL changes hands but once."""
-    curves = []
-    for series, (log_median, log_sd, is_told_by_medians) in zip(all_series, _core.rt_curves(all_series), strict=True):
-        reason = LONG_SILENCE if series.days[1] - series.reports.end >= _DAYS_OF_LONG_SILENCE else TOO_FEW
-        if is_told_by_medians:
-            reason = TOO_FEW_YET
-        curves.append(RtCurve(series.first, log_median, log_sd, generation_uncertainty, reason))
-    return curves
+    reason = Reason.LONG_SILENCE if stop - reports.end >= _DAYS_OF_LONG_SILENCE else Reason.TOO_FEW
+    if is_told_by_medians:
+        reason = Reason.TOO_FEW_YET
+    return RtCurve(first, log_median, log_sd, generation_uncertainty, reason)

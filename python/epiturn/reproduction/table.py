@@ -11,7 +11,7 @@ import pandas as pd
 
 from epiturn.distributions import MAX_LAG, Delay, survival
 from epiturn.errors import JUST_ABOVE_ZERO, EpiturnWarning, require_number
-from epiturn.nowcasting.completion import STEADY_DRAWS, complete
+from epiturn.nowcasting.series import STEADY_DRAWS, complete
 from epiturn.reproduction.curve import GENERATION_UNCERTAINTY, RtCurve, rt_curve
 from epiturn.reproduction.prior import DEFAULT_GENERATION_TIME
 from epiturn.series.outbreak import Outbreak, checked_view
@@ -93,16 +93,16 @@ def rt(
     for level in levels:
         require_number("levels", level, JUST_ABOVE_ZERO, np.nextafter(1, 0))
     days_back = 0 if delay is None else _mean_days(delay)
-    completion = complete(checked_view(outbreak), nowcast, draws=STEADY_DRAWS, seed=0)
-    series = completion.series
+    completed = complete(checked_view(outbreak), nowcast, draws=STEADY_DRAWS, seed=0)
+    series = completed.series
     series.require_reports("cases", _LEAST_REPORTS, "Rt")
 
-    curve = rt_curve(completion, generation_time, generation_uncertainty=uncertainty)
+    curve = rt_curve(completed, generation_time, generation_uncertainty=uncertainty)
     table = tabulated(curve, series.calendar.index(-days_back, series.days - days_back), levels)
-    if completion.notes:
-        table.attrs["notes"] = completion.notes
-    if completion.notes and not completion.recent:
-        warnings.warn(" ".join(completion.notes), EpiturnWarning, stacklevel=2)
+    if completed.notes:
+        table.attrs["notes"] = completed.notes
+    if completed.notes and not completed.recent:
+        warnings.warn(" ".join(completed.notes), EpiturnWarning, stacklevel=2)
     return table
 
 

@@ -1,1 +1,1 @@
-"""What models and forecasts answer with: estimates, milestones, and the one result type."""
+"""From a forecaster's samples to the `Forecast` that users get."""

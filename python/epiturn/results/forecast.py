@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING, Literal, Protocol
 
@@ -11,74 +11,39 @@ import numpy as np
 import pandas as pd
 
 from epiturn import display
-from epiturn.arrays import Floats
-from epiturn.caching import cached_property
-from epiturn.errors import require_choice
-from epiturn.results.estimate import LEVELS
-from epiturn.results.milestones import Answers, Load, tabulate
+from epiturn.arrays import Floats, Ints
+from epiturn.errors import DataError, require_choice
+from epiturn.estimate import LEVELS
+from epiturn.results.prediction import Prediction
 from epiturn.series.calendar import Calendar
-from epiturn.series.measures import HELD_SCALES
 from epiturn.series.outbreak import Outbreak
-from epiturn.series.view import OutbreakView
-from epiturn.views import view_of
+from epiturn.series.period import Period, Periods
+from epiturn.targets.load import Load
+from epiturn.targets.milestones import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-@dataclass(frozen=True)
-class Digest:
-    """What is kept of the draws, which may be too many to store.
-
-    Attributes
-    ----------
-    calendar
-        Positions here count from its first day.
-    answers
-        Each milestone's value in each draw.
-    bands
-        For each series: the position of its first day, and a row of quantiles at `LEVELS` for each day.
-    withheld
-        The milestones that the data cannot support, each with the reason.
-    """
-
-    calendar: Calendar
-    answers: Answers
-    bands: Mapping[str, tuple[int, Floats]]
-    withheld: dict[str, str]
-
-
-@dataclass(frozen=True)
-class Drivers:
-    """What drove a forecast: each driver's part in the median change of the log, `weeks` after the last report.
-
-    The drivers are "growth", and those of "cases", "season" and "neighbours" that the data had. The log is of
-    1 plus the week's value in units of a small offset, and `start` is that log for the last week reported.
-    """
-
-    weeks: int
-    changes: Mapping[str, float]
-    start: float
-
-
-class Draws(Protocol):
-    """Where a result's numbers come from. Large ones are computed when asked for, not stored."""
+class PathSource(Protocol):
+    """Where a result's numbers come from. Tables have a column for each draw, and are not stored."""
 
     def paths(self) -> Floats:
-        """Future reports: a row for each draw, a column for each day."""
+        """Future reports, by day."""
 
-    def digest(self) -> Digest:
-        """The milestones and the bands."""
+    def totals(self, period: Period, edges: Ints) -> Floats:
+        """As `Forecast.weekly` describes, for the periods between these edges. Position 0 is the first day forecast."""
 
-    def projections(self) -> Mapping[str, Floats]:
-        """Each model's future daily counts if its present trend holds, by the model's name."""
+    @property
+    def summary(self) -> Summary:
+        """The milestones."""
 
+    @property
+    def band_names(self) -> list[str]:
+        """The series that have bands."""
 
-class SeasonAnswers(Protocol):
-    """Where the answers about a forecast's season come from."""
-
-    def table(self) -> pd.DataFrame | None:
-        """None if the series has no seasons."""
+    def band(self, name: str) -> Floats:
+        """A row of quantiles at `LEVELS` for each day, up to the last one forecast."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,60 +52,33 @@ class ForecastView:
 
     Attributes
     ----------
-    source
-        Where its numbers come from.
     load
         How cases turn into active cases or beds.
     calendar, days
         Position 0 is the first of the days forecast.
-    explain
-        Works out what drove it; None for a projection.
-    threshold
-        The weekly value whose passing was asked about, if any.
-    seasons
-        None for a projection.
-    draw_weeks
-        Gives the paths by draw and week, where that is quicker than adding up their days.
-    read_digest
-        Gives the source's digest, where that is quicker together with those of other regions.
+    prediction
+        The source again, if this is no projection.
+    project
+        Fits the models whose projections stand beside a forecast, and gives their daily counts by name.
     """
 
-    source: Draws
+    source: PathSource
     load: Load
     calendar: Calendar
     days: int
-    explain: Callable[[], Drivers] | None = None
-    threshold: float | None = None
-    seasons: SeasonAnswers | None = None
-    draw_weeks: Callable[[], Floats] | None = None
-    read_digest: Callable[[], Digest] | None = None
-
-    @classmethod
-    def after(cls, series: OutbreakView, days: int, source: Draws, load: Load) -> ForecastView:
-        """The view of a forecast for the `days` days that follow `series`."""
-        return cls(source, load, series.calendar.shifted(series.days), days)
+    prediction: Prediction | None = None
+    project: Callable[[], Mapping[str, Floats]] = dict
+    _bands: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def future(self) -> pd.Index:
         """The label of each day forecast."""
         return self.calendar.index(0, self.days)
 
-    @cached_property
-    def drivers(self) -> Drivers | None:
-        return None if self.explain is None else self.explain()
-
-    @cached_property
-    def digest(self) -> Digest:
-        return self.source.digest() if self.read_digest is None else self.read_digest()
-
-    @staticmethod
-    def by_week(paths: Floats, target: str, scale: str) -> Floats:
-        """From rows of daily values to rows of their whole weeks, as `Forecast.weekly` describes."""
-        weeks = paths.shape[1] // 7
-        days = paths[:, : 7 * weeks].reshape(len(paths), weeks, 7)
-        if target == "active":
-            return days[..., -1]
-        return np.asarray(days.mean(axis=2) if scale in HELD_SCALES else days.sum(axis=2))
+    def band(self, name: str) -> Floats:
+        if name not in self._bands:
+            self._bands[name] = self.source.band(name)
+        return self._bands[name]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -202,23 +140,34 @@ class Forecast:
         There is a row for each future day and a column for each draw. A share or a level stands on every day that
         its report covers.
         """
-        by_draw = self._view.source.paths()
-        draws = pd.RangeIndex(self.draws, name="draw")
-        return pd.DataFrame(by_draw.T, index=self._view.future, columns=draws, copy=False)
+        return self._by_draw(self._view.source.paths(), self._view.future)
 
     @property
     def weekly(self) -> pd.DataFrame:
         """The paths by week: the total of a count or rate, the mean of a share or level, or active cases at its end.
 
-        There is a row for each whole week forecast, labelled by its last day, and a column for each draw.
+        There is a row for each whole week forecast, labelled by its last day, and a column for each draw. Monthly
+        data are shared out among the weeks by their days.
         """
-        view = self._view
-        if view.draw_weeks is None:
-            weeks = view.by_week(view.source.paths(), self.target, view_of(self.outbreak).scale)
-        else:
-            weeks = view.draw_weeks()
-        draws = pd.RangeIndex(self.draws, name="draw")
-        return pd.DataFrame(weeks.T, index=_week_ends(view.calendar, view.days).view(), columns=draws, copy=False)
+        return self._by_period(Periods(Period.WEEK, 0, self._view.calendar))
+
+    @property
+    def monthly(self) -> pd.DataFrame:
+        """The paths by calendar month, as `weekly` gives them by week. It needs data with dates.
+
+        There is a row for each whole month forecast, labelled by its last day, and a column for each draw. Weekly
+        data are shared out among the months by their days.
+        """
+        if not self._view.calendar.dated:
+            raise DataError("These data have no dates, and so no calendar months. Use weekly or paths.")
+        return self._by_period(Periods.calendar_months(self._view.calendar))
+
+    def _by_period(self, periods: Periods) -> pd.DataFrame:
+        edges, labels = _whole_periods(periods, self.days)
+        return self._by_draw(self._view.source.totals(periods.period, edges), labels.view())
+
+    def _by_draw(self, values: Floats, labels: pd.Index) -> pd.DataFrame:
+        return pd.DataFrame(values, index=labels, columns=pd.RangeIndex(self.draws, name="draw"), copy=False)
 
     @property
     def milestones(self) -> pd.DataFrame:
@@ -226,9 +175,11 @@ class Forecast:
 
         The rows are those of the following that apply.
 
-        - `rt_now`, `growing`: Rt, and the chance that it is above 1.
-        - `peak_passed`, `peak_date`, `peak_height`: the highest point of the target's current wave, and the
-          chance that it is behind us. A forecast's heights are those reached within the horizon.
+        - `rt_now`, `growing`: Rt, and the chance that it is above 1. Monthly data have no Rt, and `growing` is
+          the chance that their next month is higher than their last.
+        - `peak_passed`, `peak_date`, `peak_height`: the highest point of the target's current wave, or of the
+          season that is under way, and the chance that it is behind us. Days are taken as centred 7-day means. A week
+          or month is dated by its last day, and its height is given by the day: its total over 7, or over 30.4375.
         - `active_peak_date`, `active_peak_height`: the highest of active cases or beds, from that peak on.
         - `highest_ahead`, `active_highest_ahead`: the highest level within the horizon.
         - `capacity_exceeded`, `capacity_date`: the chance of exceeding `capacity`, and the first day.
@@ -240,6 +191,8 @@ class Forecast:
           of `season`, and its count in all.
         - `last_season_peak_height`, `last_season_exceeded`: the highest of the same weeks a year before, and the
           chance that this season's is higher.
+
+        For monthly data, read "month" for "week".
 
         Rates, shares and levels have no active cases, totals or end. A forecast withholds the peaks and the end of
         counts that stay under 0.5 a day, and after four weeks without a report.
@@ -261,15 +214,15 @@ class Forecast:
         - `low_error`, `high_error`: the Monte Carlo standard errors of the interval's ends; in days, for a date.
         - `note`: why the answer is missing, if it is.
         """
-        digest = self._view.digest
-        return tabulate(digest.answers, digest.calendar, digest.withheld)
+        return self._view.source.summary.table()
 
     @property
     def season(self) -> pd.DataFrame | None:
         """The answers about the present season, with the columns of `milestones`; None if the series has no seasons.
 
         The season is the one given to `forecast`, or else is found from the earlier years. These answers look to
-        its end, however few `days` were forecast. A date is the last day of a week.
+        its end, however few `days` were forecast. A date is the last day of a week. Monthly data go by the
+        month, and one month above the threshold starts their season.
 
         - `epidemic_threshold`: the weekly value that marks an epidemic, by the moving epidemic method.
         - `season_started`, `season_start_date`: the chance that two weeks in a row have been above it, and the
@@ -282,7 +235,8 @@ class Forecast:
         - `usual_peak_height`, `all_seasons_exceeded`: the median of up to ten earlier peaks, and the chance of
           passing them all.
         """
-        return None if self._view.seasons is None else self._view.seasons.table()
+        season = self._view.prediction and self._view.prediction.season_course()
+        return None if season is None else season.summary.table()
 
     def bands(self, of: str = "counts") -> pd.DataFrame:
         """Give the quantiles of a series for each day.
@@ -311,10 +265,8 @@ class Forecast:
         (14, 23)
         >>> interval = bands[[0.025, 0.975]]
         """
-        digest = self._view.digest
-        require_choice("of", of, digest.bands)
-        first, quantiles = digest.bands[of]
-        days = digest.calendar.index(first, first + len(quantiles))
+        quantiles = self._view.band(require_choice("of", of, self._view.source.band_names))
+        days = self._view.calendar.index(self.days - len(quantiles), self.days)
         return pd.DataFrame(np.array(quantiles), index=days, columns=pd.Index(LEVELS, name="level"))
 
     @property
@@ -325,8 +277,7 @@ class Forecast:
         most daily cases of the last four weeks, twice the higher of those and the top of the forecast's 95% band,
         1,000 times the total so far, or the population.
         """
-        by_model = dict(self._view.source.projections())
-        return pd.DataFrame(by_model, index=self._view.future)
+        return pd.DataFrame(dict(self._view.project()), index=self._view.future)
 
     def plot(self, of: str = "expected", *, ax: Axes | None = None, log: bool = False) -> Axes:
         """Draw a fan chart.
@@ -335,7 +286,7 @@ class Forecast:
         ----------
         of : {"expected", "counts", "active", "rt", "projections", "season"}, default "expected"
             One of the series of `bands`, the models' `projections` beside the forecast, or this season over the
-            earlier ones. Weekly data are drawn by the week.
+            earlier ones. Weekly and monthly data are drawn by the week and the month.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default, on a new figure.
         log : bool, default False
@@ -353,7 +304,7 @@ class Forecast:
         >>> ax.get_yscale()
         'log'
         """
-        require_choice("of", of, [*self._view.digest.bands, "projections", "season"])
+        require_choice("of", of, [*self._view.source.band_names, "projections", "season"])
         return display.draw(self, of, ax, log=log)
 
     def __repr__(self) -> str:
@@ -362,5 +313,7 @@ class Forecast:
 
 # Regions share their weeks, and an index is slow to make.
 @lru_cache(maxsize=8)
-def _week_ends(calendar: Calendar, days: int) -> pd.Index:
-    return calendar.index(0, days)[6::7]
+def _whole_periods(periods: Periods, days: int) -> tuple[Ints, pd.Index]:
+    """The edges of those within so many days, and their labels."""
+    edges = periods.within(0, days)
+    return edges, periods.calendar.labels(edges[1:] - 1)

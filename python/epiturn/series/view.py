@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from epiturn.arrays import Floats, Ints
+from epiturn.caching import cached_property
 from epiturn.errors import DataError
 from epiturn.series.archive import Archive
 from epiturn.series.calendar import Calendar, Label, show
@@ -20,6 +21,7 @@ from epiturn.series.findings import Finding
 from epiturn.series.given_delay import GivenDelay
 from epiturn.series.history import History
 from epiturn.series.measures import LARGEST_SHARE, DatedBy, Scale
+from epiturn.series.period import Period
 from epiturn.series.repairs import Repaired
 from epiturn.series.subject import Subject
 
@@ -123,6 +125,12 @@ class OutbreakView:
     def index(self) -> pd.Index:
         """The label of each day."""
         return self.calendar.index(0, self.days)
+
+    @cached_property
+    def period(self) -> Period:
+        """What its latest rows are of: days, weeks or calendar months."""
+        has_row = np.logical_or.reduce([~np.isnan(values) for values in self._history.published.values()])
+        return Period.of_rows(np.flatnonzero(has_row) - self.earlier_days, self.calendar)
 
     def since(self, first: int) -> OutbreakView:
         """The view whose position 0 is this one's position `first`."""

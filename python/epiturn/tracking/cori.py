@@ -11,7 +11,7 @@ import pandas as pd
 from epiturn.arrays import Floats
 from epiturn.distributions import MAX_LAG, Delay, Gamma, generation_weights
 from epiturn.errors import JUST_ABOVE_ZERO, DataError, EpiturnWarning, require_number, require_whole
-from epiturn.nowcasting.completion import STEADY_DRAWS, Completion, complete
+from epiturn.nowcasting.series import STEADY_DRAWS, NowcastSeries, complete
 from epiturn.reproduction.prior import DEFAULT_GENERATION_TIME
 from epiturn.series.outbreak import Outbreak, checked_view
 from epiturn.series.view import OutbreakView
@@ -102,8 +102,8 @@ def cori_rt(
     require_whole("window", window, 1, MAX_LAG)
     _require_prior(prior)
     checked_view(outbreak).require_count_scale("Rt")
-    completion = complete(checked_view(outbreak), nowcast, draws=STEADY_DRAWS, seed=0)
-    series = completion.series
+    completed = complete(checked_view(outbreak), nowcast, draws=STEADY_DRAWS, seed=0)
+    series = completed.series
     series.require_counts("cases", _LEAST_REPORTS, "Rt")
     whole = series.whole()
     stop = whole.counts("cases").end
@@ -115,18 +115,18 @@ def cori_rt(
     weights = generation_weights(generation_time)
     cases, infectiousness = _sums_by_window(series, stop, weights, window)
     shape, scale = _posterior(cases, infectiousness, prior)
-    if completion.recent:
-        shape, scale = _mixed_posterior(completion, stop, weights, window, prior)
+    if completed.recent:
+        shape, scale = _mixed_posterior(completed, stop, weights, window, prior)
     columns = _columns(shape, scale, levels)
     has_enough = (cases >= _ENOUGH_CASES) & (infectiousness >= _ENOUGH_INFECTIOUSNESS)
     unseen = _unseen_infectiousness(whole.counts("cases").daily, weights, window)[-len(cases) :]
     columns["reliable"] = has_enough & (unseen <= _MOST_SHARE_UNSEEN * infectiousness)
 
     table = pd.DataFrame(columns, index=whole.calendar.index(stop - len(cases), stop))
-    if completion.notes:
-        table.attrs["notes"] = completion.notes
-    if completion.notes and not completion.recent:
-        warnings.warn(" ".join(completion.notes), EpiturnWarning, stacklevel=2)
+    if completed.notes:
+        table.attrs["notes"] = completed.notes
+    if completed.notes and not completed.recent:
+        warnings.warn(" ".join(completed.notes), EpiturnWarning, stacklevel=2)
     return table
 
 
@@ -171,10 +171,10 @@ def _posterior(cases: Floats, infectiousness: Floats, prior: Gamma) -> tuple[Flo
 
 
 def _mixed_posterior(
-    completion: Completion, stop: int, weights: Floats, window: int, prior: Gamma
+    completed: NowcastSeries, stop: int, weights: Floats, window: int, prior: Gamma
 ) -> tuple[Floats, Floats]:
     """The gamma distribution with the mean and variance of the posteriors under all of a nowcast's draws."""
-    sums = [_sums_by_window(completion.imputed(draw), stop, weights, window) for draw in range(_NOWCAST_DRAWS_MIXED)]
+    sums = [_sums_by_window(completed.imputed(draw), stop, weights, window) for draw in range(_NOWCAST_DRAWS_MIXED)]
     cases, infectiousness = np.stack(sums, axis=1)
     shapes, scales = _posterior(cases, infectiousness, prior)
     means = shapes * scales

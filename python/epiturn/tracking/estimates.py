@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from epiturn.arrays import Floats
-from epiturn.results.estimate import CENTRAL_95, Estimate, censored_quantiles
-from epiturn.results.milestones import WORLD_POPULATION
+from epiturn.estimate import CENTRAL_95, Estimate, censored_quantiles
 from epiturn.series.calendar import Calendar
+from epiturn.targets.limits import WORLD_POPULATION
 from epiturn.tracking.lines import Line
 
 # The rows of `Tracking.table`, which says what each means.
@@ -174,7 +174,7 @@ class Sheet:
     def estimate(self, name: str) -> Estimate:
         """One of `NAMES`, as users see it."""
         if name not in self.draws:
-            return Estimate(note=self.reasons.get(name, TOO_FEW))
+            return Estimate(note=str(self.reasons.get(name, TOO_FEW)))
         number = self.value(name)
         if not np.isfinite(number):
             return Estimate(note=self.reasons.get(name, "not estimable: it is unbounded"))

@@ -6,9 +6,9 @@ import dataclasses
 
 import pandas as pd
 
+from epiturn.estimate import Estimate
 from epiturn.execution import progress
 from epiturn.reproduction.curve import rt_curve
-from epiturn.results.estimate import Estimate
 from epiturn.series.view import OutbreakView
 from epiturn.tracking.analysis.order import estimate_turning_point
 from epiturn.tracking.estimates import TOO_FEW

@@ -8,7 +8,7 @@ import numpy as np
 
 from epiturn.arrays import Floats
 from epiturn.errors import LARGEST_SEED
-from epiturn.nowcasting.completion import IMPUTATIONS, Completion
+from epiturn.nowcasting.series import IMPUTATIONS, NowcastSeries
 from epiturn.tracking.analysis.order import analyse
 from epiturn.tracking.analysis.state import Analysis
 from epiturn.tracking.estimates import DATES, Sheet
@@ -32,7 +32,7 @@ _GROW_WITH_THE_WAVE = (
 )
 
 
-def add_nowcast_uncertainty(analysis: Analysis, completion: Completion) -> None:
+def add_nowcast_uncertainty(analysis: Analysis, completed: NowcastSeries) -> None:
     """Replaces each estimate's replicates by those of the same analysis of several draws of the nowcast."""
     settings = analysis.settings
     replicates_each = max(settings.draws // IMPUTATIONS, _LEAST_REPLICATES)
@@ -40,7 +40,7 @@ def add_nowcast_uncertainty(analysis: Analysis, completion: Completion) -> None:
     for draw in range(IMPUTATIONS):
         seed = (settings.seed + 1 + draw) % (LARGEST_SEED + 1)
         own_settings = dataclasses.replace(settings, draws=replicates_each, seed=seed)
-        imputed = analyse(completion.imputed(draw), own_settings, analysis.start, analysis.chance_of_growth)
+        imputed = analyse(completed.imputed(draw), own_settings, analysis.start, analysis.chance_of_growth)
         sheets.append(imputed.sheet)
 
     for name, values in list(analysis.sheet.draws.items()):

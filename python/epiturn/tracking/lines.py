@@ -8,6 +8,7 @@ import numpy as np
 
 from epiturn import _core
 from epiturn.arrays import Flags, Floats
+from epiturn.notes import Reason
 from epiturn.units import WEEK
 
 # A line takes two points, and with fewer than this too little is left to show the noise.
@@ -18,8 +19,6 @@ FLAT = 1e-9
 # A line shows no turn if its slope fails to be negative in more than this share of the replicates.
 _MOST_DOUBT = 0.25
 
-NO_TURN = "no turning point in sight"
-ALREADY_FALLING = f"{NO_TURN}: the curve is already falling"
 # The levels of the ends of a 95% interval.
 _LOW = 0.025
 _HIGH = 0.975
@@ -94,8 +93,8 @@ class Line:
         crossing = self.crossing[0]
         if slope_is_in_doubt or not is_clearly_off_zero or crossing > last_time + _MOST_DAYS_AHEAD:
             if curve_is_falling:
-                return ALREADY_FALLING
-            return NO_TURN
+                return Reason.ALREADY_FALLING
+            return Reason.NO_TURN
         if crossing < first_time - _MOST_DAYS_BEFORE:
             return "not estimable: the peak lies before these days"
         return None

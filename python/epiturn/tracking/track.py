@@ -10,13 +10,13 @@ import pandas as pd
 from epiturn import display
 from epiturn.distributions import Delay
 from epiturn.errors import require_choice, require_seed
-from epiturn.nowcasting.completion import STEADY_DRAWS, complete
+from epiturn.estimate import Estimate
+from epiturn.nowcasting.series import STEADY_DRAWS, complete
 from epiturn.reproduction.curve import rt_curve
 from epiturn.reproduction.prior import DEFAULT_GENERATION_TIME
-from epiturn.results.estimate import Estimate
-from epiturn.results.milestones import DEFAULT_STAY
 from epiturn.series.calendar import Label
 from epiturn.series.outbreak import Outbreak, checked_view
+from epiturn.targets.load import DEFAULT_STAY
 from epiturn.tracking.analysis.order import analyse
 from epiturn.tracking.hindcast import hindcast
 from epiturn.tracking.late_reports import add_nowcast_uncertainty
@@ -246,8 +246,8 @@ def track(
     'cases only'
     """
     checked_view(outbreak).require_count_scale("Tracking")
-    completion = complete(checked_view(outbreak), nowcast, draws=STEADY_DRAWS, seed=require_seed(seed))
-    series = completion.series
+    completed = complete(checked_view(outbreak), nowcast, draws=STEADY_DRAWS, seed=require_seed(seed))
+    series = completed.series
     cases = series.require_counts("cases", _LEAST_REPORTS, "Tracking")
     settings = Settings.checked(
         cases,
@@ -261,13 +261,13 @@ def track(
         threads=threads,
         generation_time=generation_time,
     )
-    rt = rt_curve(completion, settings.generation_time, last_days=1)
+    rt = rt_curve(completed, settings.generation_time, last_days=1)
     given_start = series.earlier_days if series.start_given else None
     analysis = analyse(series, settings, given_start, float(rt.growing[-1]))
-    if completion.recent:
-        add_nowcast_uncertainty(analysis, completion)
+    if completed.recent:
+        add_nowcast_uncertainty(analysis, completed)
 
-    notes = list(completion.notes)
+    notes = list(completed.notes)
     if series.start_given:
         notes += mixed_waves_note(series)
     problem = analysis.curves.problem
@@ -275,7 +275,7 @@ def track(
         notes.append(f"{problem} Falling back on cases alone, each taken to stay active for {recovery_days:g} days.")
     view = TrackingView(
         series=analysis.series,
-        completion=completion,
+        completed=completed,
         settings=settings,
         start=analysis.start,
         estimates=analysis.sheet.estimates() | {"rt": rt.estimate_now()},
@@ -284,7 +284,7 @@ def track(
         correlations=analysis.correlations,
     )
     return Tracking(
-        outbreak=completion.days_of(outbreak),
+        outbreak=completed.days_of(outbreak),
         method="cases only" if problem else "recoveries",
         start=analysis.series.calendar.label(analysis.start),
         smooth=settings.smooth,

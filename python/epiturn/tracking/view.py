@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from epiturn.arrays import Floats
-from epiturn.nowcasting.completion import Completion
+from epiturn.estimate import Estimate
+from epiturn.nowcasting.series import NowcastSeries
 from epiturn.reproduction.curve import rt_curve
 from epiturn.reproduction.table import tabulated
-from epiturn.results.estimate import Estimate
 from epiturn.series.view import OutbreakView
 from epiturn.tracking.lines import Line
 from epiturn.tracking.settings import Settings
@@ -25,7 +25,7 @@ class TrackingView:
     ----------
     series
         The whole series, from the first day ever reported. Positions and the lines' times are on its calendar.
-    completion
+    completed
         The days of the analysis, with their nowcast.
     settings
         What `track` was asked for, with the defaults filled in.
@@ -46,7 +46,7 @@ class TrackingView:
     """
 
     series: OutbreakView
-    completion: Completion
+    completed: NowcastSeries
     settings: Settings
     start: int
     estimates: Mapping[str, Estimate]
@@ -56,5 +56,5 @@ class TrackingView:
 
     def rt_table(self) -> pd.DataFrame:
         """The table of `epiturn.rt`, whose last row is the estimate `rt`."""
-        curve = rt_curve(self.completion, self.settings.generation_time)
-        return tabulated(curve, self.completion.series.index)
+        curve = rt_curve(self.completed, self.settings.generation_time)
+        return tabulated(curve, self.completed.series.index)

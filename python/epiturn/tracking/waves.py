@@ -7,7 +7,7 @@ import pandas as pd
 
 from epiturn import _core
 from epiturn.arrays import Floats
-from epiturn.nowcasting.completion import STEADY_DRAWS, complete
+from epiturn.nowcasting.series import STEADY_DRAWS, complete
 from epiturn.series.outbreak import Outbreak, checked_view
 from epiturn.series.view import OutbreakView
 from epiturn.units import WEEK

@@ -33,7 +33,7 @@ impl Archive<'_> {
     }
 }
 
-/// The attributes of `nowcasting.grid.Grid`, which documents them.
+/// The attributes of `nowcasting.grid.ReleaseGrid`, which documents them.
 #[derive(FromPyObject)]
 struct Grid<'py> {
     step: f64,
@@ -59,10 +59,10 @@ pub fn previous_values<'py>(py: Python<'py>, archive: Archive) -> PyResult<Colum
     Ok(at_once(|| Ok(archive.copied()?.previous_values()))?.into_pyarray(py))
 }
 
-/// As if each restated value had been published on its new footing from the start.
+/// As if each backfilled value had been published on its new footing from the start.
 #[pyfunction]
-pub fn values_without_restatements<'py>(py: Python<'py>, archive: Archive, are_counts: bool) -> PyResult<Column<'py>> {
-    Ok(at_once(|| Ok(archive.copied()?.values_without_restatements(are_counts)))?.into_pyarray(py))
+pub fn values_without_backfills<'py>(py: Python<'py>, archive: Archive, are_counts: bool) -> PyResult<Column<'py>> {
+    Ok(at_once(|| Ok(archive.copied()?.values_without_backfills(are_counts)))?.into_pyarray(py))
 }
 
 /// What the regions of one source have in common.
@@ -77,11 +77,6 @@ impl Source {
         let grid = checked(|| grid.copied())?;
         let is_long = is_large(&grid, archives.len());
         Ok(Self(watched_if(py, is_long, |control| source::Source::new(&archives, grid, are_counts, control))?))
-    }
-
-    /// One region's triangle, without the releases that it or the source missed.
-    fn cells<'py>(&self, py: Python<'py>, archive: Archive) -> PyResult<Output<'py>> {
-        output(py, at_once(|| self.0.cells_of(&archive.copied()?))?)
     }
 
     fn learn(&self, py: Python<'_>, archive: Archive) -> PyResult<Learned> {

@@ -1,6 +1,5 @@
 //! Python bindings: they check and copy arrays, release the GIL, and turn errors into exceptions.
 
-mod answers;
 mod archives;
 mod convert;
 mod convolution;
@@ -21,19 +20,18 @@ mod supervise;
 mod _core {
     #[pymodule_export]
     use crate::{
-        answers::{forecast_active, forecast_answers, forecast_weekly_means, summarise_answers},
-        archives::{Learned, Source, previous_values, values_without_restatements},
+        archives::{Learned, Source, previous_values, values_without_backfills},
         convolution::{convolution_curve, convolution_problem},
         curve::Curve,
         delay::{delay_curve, delay_problem, delay_solve_tabulated, delay_stage_times},
-        forecast::{Sampler, forecast_normals},
+        forecast::{convolve, copula_scores, hold_back, regroup, split_weeks, values_at_scores, whole_counts},
         growth::{growth_curve, growth_problem},
         lines::lines_problem,
         noise::{Noise, correlated_noise, count_noise, residual_noise, series_noise},
-        nowcast::{Ladder, nowcast_draws, nowcast_given_delay, nowcast_ladder},
+        nowcast::{nowcast_draws, nowcast_given_delay},
         problem::{Problem, score_candidates, simd_paths},
-        reproduction::rt_curves,
-        series::{daily_curve, repair_counts, reporting_habits, tail_looks_incomplete, usual_spans, wave_starts},
+        reproduction::{rt_curve, rt_draws},
+        series::{daily_curve, repair_counts, reporting_schedule, tail_looks_incomplete, usual_spans, wave_starts},
         special::{gamma_cdf, normal_cdf},
     };
 }

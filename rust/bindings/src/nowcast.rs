@@ -2,66 +2,15 @@
 
 use epiturn_core::error::require;
 use epiturn_core::nowcast::level::Row;
-use epiturn_core::nowcast::triangle::{Triangle, Units};
-use epiturn_core::nowcast::{draws, links, past};
-use epiturn_core::schedule::Matrix;
+use epiturn_core::nowcast::triangle::Units;
+use epiturn_core::nowcast::{draws, past};
 use pyo3::prelude::*;
 
 use crate::convert::{Output, Table, checked, matrix, output};
 use crate::supervise::{supervise, watched_if};
 
-/// Beyond this many cells of a triangle, or values drawn, the work is long enough to be watched for Ctrl-C.
-const MOST_CELLS_UNWATCHED: usize = 10_000;
+/// Beyond this many values drawn, the work is long enough to be watched for Ctrl-C.
 const MOST_VALUES_UNWATCHED: usize = 100_000;
-
-fn is_large(triangle: &Triangle) -> bool {
-    triangle.rows() * triangle.delays() > MOST_CELLS_UNWATCHED
-}
-
-/// A triangle with its links at each of the last releases.
-#[pyclass(frozen, module = "epiturn._core")]
-pub struct Ladder {
-    triangle: Triangle,
-    units: Units,
-    links: Vec<links::Links>,
-}
-
-#[pymethods]
-impl Ladder {
-    /// A line for each release and row; see `past::past_nowcasts`.
-    fn nowcasts<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
-        let lines = watched_if(py, is_large(&self.triangle), |control| {
-            past::past_nowcasts(&self.triangle, self.units, &self.links, control)
-        })?;
-        output(py, lines)
-    }
-
-    /// At the latest release: the log of a row's final value over its value after each delay, by its weekday.
-    fn log_factors<'py>(&self, py: Python<'py>) -> PyResult<Output<'py>> {
-        let outlooks = self.links[0].outlooks();
-        let values = outlooks.iter().flat_map(|outlook| outlook.log_factor.clone()).collect();
-        output(py, checked(|| Matrix::new(values, outlooks.len(), self.triangle.delays()))?)
-    }
-}
-
-#[pyfunction]
-#[pyo3(signature = (cells, first_typical_row, step, grain, releases, pooled=None))]
-pub fn nowcast_ladder(
-    py: Python<'_>,
-    cells: Table,
-    first_typical_row: usize,
-    step: f64,
-    grain: f64,
-    releases: usize,
-    pooled: Option<Bound<'_, Ladder>>,
-) -> PyResult<Ladder> {
-    let triangle = checked(|| Triangle::new(matrix(&cells)?, first_typical_row))?;
-    let units = checked(|| Units::new(step, grain))?;
-    let pooled = pooled.as_ref().map(|ladder| ladder.get().links.as_slice());
-    let links =
-        watched_if(py, is_large(&triangle), |control| past::past_links(&triangle, units, releases, pooled, control))?;
-    Ok(Ladder { triangle, units, links })
-}
 
 /// `rows` are the oldest first, each with what is known, its log factor and that factor's relative error.
 #[pyfunction]

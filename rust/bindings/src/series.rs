@@ -1,7 +1,7 @@
 //! The kernels that read one series. Each takes its reports as an object with the fields of Python's `Counts`.
 
 use epiturn_core::error::Result;
-use epiturn_core::series::{counts::Counts, curve::Curve, habits::Habits, repairs, tail, waves};
+use epiturn_core::series::{WEEK, counts::Counts, curve::Curve, repairs, schedule::Schedule, tail, waves};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
@@ -67,18 +67,17 @@ pub fn daily_curve<'py>(
     Ok((arrays, [curve.span, curve.dispersion, curve.as_counts]))
 }
 
-/// The fields of `Habits`, in their order.
+/// The fields of `Schedule`, in their order.
 #[pyfunction]
-pub fn reporting_habits<'py>(
-    py: Python<'py>,
-    reported: Vector,
+pub fn reporting_schedule(
     usable: Reports,
     stops: Positions,
+    rows_end: i64,
+    days: i64,
     cumulative: bool,
-) -> PyResult<(Option<f64>, Column<'py>, f64, i64, i64)> {
-    let habits = at_once(|| Habits::of(&values(&reported)?, &usable.counts()?, &positions(&stops)?, cumulative))?;
-    let chance = habits.chance.to_vec().into_pyarray(py);
-    Ok((habits.period, chance, habits.lapse_chance, habits.unreported_from, habits.rows_end))
+) -> PyResult<([f64; WEEK], f64, i64)> {
+    let schedule = at_once(|| Schedule::of(&usable.counts()?, &positions(&stops)?, rows_end, days, cumulative))?;
+    Ok((schedule.chance, schedule.lapse_chance, schedule.unreported_from))
 }
 
 #[pyfunction]

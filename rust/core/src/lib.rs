@@ -23,5 +23,4 @@ pub mod series;
 pub mod solver;
 pub mod spans;
 pub mod special;
-pub mod summary;
 mod widest;

@@ -11,8 +11,8 @@ import epiturn as et
 from epiturn.cli.delivering import Delivery, charts_of, deliver
 from epiturn.cli.loading import input_files, load_one, wants_many
 from epiturn.cli.many_regions import Batch, run_many
-from epiturn.cli.options import DEFAULT_DRAWS, Disease, Draws, GenerationTime, Job
-from epiturn.cli.parsing import parse_generation_time
+from epiturn.cli.options import DEFAULT_DRAWS, Disease, Draws, Forecaster, GenerationTime, Job
+from epiturn.cli.parsing import parse_forecaster, parse_generation_time
 from epiturn.cli.workers import HEAVY_TASK_COST, workers
 
 _BATCH = Batch(
@@ -26,12 +26,13 @@ _ORIGINS_PER_TRACKING = 3
 def backtest(
     job: Job,
     target: Annotated[str, Option(metavar="cases|deaths", help="What to forecast.")] = "cases",
-    weeks_ahead: Annotated[int, Option(help="Score weekly totals up to this far ahead.")] = 4,
+    weeks_ahead: Annotated[int, Option(help="Score weekly totals up to this far ahead; months, for monthly data.")] = 4,
     every: Annotated[int, Option(help="Days between origins.")] = 7,
     origins: Annotated[int | None, Option(help="Score only the latest so many origins.")] = None,
     draws: Draws = DEFAULT_DRAWS,
     generation_time: GenerationTime = None,
     disease: Disease = None,
+    forecaster: Forecaster = None,
 ) -> None:
     """Score the forecast on this series' own past."""
     settings: dict[str, Any] = {
@@ -42,6 +43,7 @@ def backtest(
         "draws": draws,
         "generation_time": parse_generation_time(generation_time),
         "disease": disease,
+        "forecaster": parse_forecaster(forecaster),
     }
     if wants_many(job.source):
         run_many(job, _BATCH, "backtest", settings)

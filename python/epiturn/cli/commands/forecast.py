@@ -20,12 +20,13 @@ from epiturn.cli.options import (
     Days,
     Disease,
     Draws,
+    Forecaster,
     GenerationTime,
     Job,
     Threshold,
     decoded,
 )
-from epiturn.cli.parsing import parse_generation_time
+from epiturn.cli.parsing import parse_forecaster, parse_generation_time
 from epiturn.errors import DataError
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ _BATCH = Batch(
         "peak_date",
         "peak_height",
         "weekly_peak_height",
+        "monthly_peak_height",
         "season_started",
         "season_peak_date",
         "season_peak_height",
@@ -51,7 +53,16 @@ _BATCH = Batch(
     ),
     supersedes={
         "weekly_peak_height": ("peak_height",),
-        "season_peak_date": ("rt_now", "peak_passed", "peak_date", "peak_height", "weekly_peak_height", "total"),
+        "monthly_peak_height": ("rt_now", "peak_height"),
+        "season_peak_date": (
+            "rt_now",
+            "peak_passed",
+            "peak_date",
+            "peak_height",
+            "weekly_peak_height",
+            "monthly_peak_height",
+            "total",
+        ),
     },
 )
 
@@ -97,6 +108,7 @@ def forecast(
     draws: Draws = DEFAULT_DRAWS,
     generation_time: GenerationTime = None,
     disease: Disease = None,
+    forecaster: Forecaster = None,
     threshold: Threshold = None,
     hub: HubOutput,
 ) -> None:
@@ -107,6 +119,7 @@ def forecast(
         "draws": draws,
         "generation_time": parse_generation_time(generation_time),
         "disease": disease,
+        "forecaster": parse_forecaster(forecaster),
         "season": hub.season,
         "threshold": threshold,
         **beds.keywords(),

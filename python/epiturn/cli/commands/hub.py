@@ -12,7 +12,8 @@ from typer import Option
 
 from epiturn.cli.delivering import print_json, say_written
 from epiturn.cli.loading import as_asked, input_files, load_named, open_dataset
-from epiturn.cli.options import DEFAULT_DRAWS, Disease, Draws, Job, Reading, Source, decoded
+from epiturn.cli.options import DEFAULT_DRAWS, Disease, Draws, Forecaster, Job, Reading, Source, decoded
+from epiturn.cli.parsing import parse_forecaster
 from epiturn.cli.workers import workers
 from epiturn.errors import DataError, EpiturnWarning
 from epiturn.names import fold
@@ -77,10 +78,16 @@ class HubOptions:
         return Choices(task_ids, self.only, self.season, self.week_offset)
 
 
-def hub(job: Job, options: HubOptions, *, draws: Draws = DEFAULT_DRAWS, disease: Disease = None) -> None:
+def hub(
+    job: Job,
+    options: HubOptions,
+    *,
+    draws: Draws = DEFAULT_DRAWS,
+    disease: Disease = None,
+    forecaster: Forecaster = None,
+) -> None:
     """Write a checked submission to a hubverse forecast hub."""
-    from epiturn.forecasting.periods import day_of
-    from epiturn.forecasting.question import Question
+    from epiturn.forecasters.choice import chosen_forecaster
     from epiturn.hubs import files, targets
     from epiturn.hubs.locations import Gazetteer
     from epiturn.hubs.plan import Plan, choose_round
@@ -88,9 +95,12 @@ def hub(job: Job, options: HubOptions, *, draws: Draws = DEFAULT_DRAWS, disease:
     from epiturn.hubs.submission import Submission
     from epiturn.hubs.tasks import read_hub
     from epiturn.hubs.units import Units
+    from epiturn.hubs.values import day_of
     from epiturn.output.files import write_files
+    from epiturn.results.question import Question
 
     files.require_model_id(options.model)
+    chosen = chosen_forecaster(parse_forecaster(forecaster))
     config = read_hub(options.tasks)
     gazetteer = Gazetteer.read(options.locations) if options.locations else Gazetteer()
     all_targets = [target for one in config.rounds for task in one.tasks for target in task.targets]
@@ -109,7 +119,7 @@ def hub(job: Job, options: HubOptions, *, draws: Draws = DEFAULT_DRAWS, disease:
     disease = disease or targets.disease_of(named[0])
     question = Question.of(offer.measure, draws=draws, seed=job.run.seed, disease=disease)
     with workers(job.run, len(locations)) as executor:
-        submission.forecast(locations, question, job.run.threads, executor)
+        submission.forecast(locations, question, chosen, job.run.threads, executor)
 
     path = None if job.output.out is None else job.output.out / name
     earlier = files.read_submission(path) if options.add and path and path.is_file() else None
@@ -167,8 +177,8 @@ def _listed_name(dataset: Dataset, name: str | None) -> str:
 
 def _warn_if_late(round_: Round, options: HubOptions, source: Source) -> None:
     """A scheduled job whose file was not brought up to date would otherwise answer last week's round again."""
-    from epiturn.forecasting.periods import iso
     from epiturn.hubs.plan import today
+    from epiturn.hubs.values import iso
 
     is_chosen = options.round or source.as_of or source.until
     if not is_chosen and round_.deadline is not None and round_.deadline < today():
@@ -192,7 +202,6 @@ def _document(round_: Round, name: str, table: pd.DataFrame, submission: Submiss
 
 
 def _summary(document: dict[str, Any], submission: Submission, is_written: bool) -> str:
-    from epiturn.nowcasting.completion import NOWCAST_USED
     from epiturn.output import text
 
     as_disease = f" as {document['disease']}" if document["disease"] else ""
@@ -208,8 +217,7 @@ def _summary(document: dict[str, Any], submission: Submission, is_written: bool)
         places = f" for {count:,} location{'s' * (count > 1)}" if count else ""
         contents.append(f"{entry['target']}: {', '.join(entry['output_types'])}{places}")
 
-    # Every location may have a nowcast to tell of, which must not crowd out a caution about one.
-    forecast_notes = sorted(submission.forecast_notes.lines(_CODES_IN_NOTE), key=lambda line: NOWCAST_USED in line)
+    forecast_notes = submission.forecast_notes.lines(_CODES_IN_NOTE)
     notes = submission.notes.lines(_CODES_IN_NOTE) + forecast_notes[:_FORECAST_NOTES_SHOWN]
     if len(forecast_notes) > _FORECAST_NOTES_SHOWN:
         notes.append(f"--json gives {len(forecast_notes) - _FORECAST_NOTES_SHOWN:,} more notes.")

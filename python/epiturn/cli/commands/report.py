@@ -18,6 +18,7 @@ from epiturn.cli.options import (
     Beds,
     Days,
     Disease,
+    Forecaster,
     GenerationTime,
     Reading,
     Run,
@@ -25,7 +26,7 @@ from epiturn.cli.options import (
     Source,
     Threshold,
 )
-from epiturn.cli.parsing import parse_generation_time, parse_scenarios
+from epiturn.cli.parsing import parse_forecaster, parse_generation_time, parse_scenarios
 from epiturn.cli.workers import HEAVY_TASK_COST, workers
 
 # In an address: "user:password@" after the scheme, and the query, which may hold a key.
@@ -41,6 +42,7 @@ def report(
     days: Days = DEFAULT_FORECAST_DAYS,
     generation_time: GenerationTime = None,
     disease: Disease = None,
+    forecaster: Forecaster = None,
     season: Annotated[
         tuple[str, str] | None, Option(metavar="FIRST LAST", help="The season; by default found from earlier years.")
     ] = None,
@@ -70,6 +72,7 @@ def report(
             seed=run.seed,
             generation_time=parse_generation_time(generation_time),
             disease=disease,
+            forecaster=parse_forecaster(forecaster),
             season=season,
             threshold=threshold,
             interventions=intervention or (),

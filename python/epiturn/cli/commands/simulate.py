@@ -102,6 +102,7 @@ def _peak_sentence(curve: pd.Series, name: str) -> str:
 
 
 def _chart(series: pd.DataFrame, model: str, ax: Axes) -> None:
-    from epiturn.output.plots.fit import plot_simulation
+    from epiturn.output.charts.fit import simulation_chart
+    from epiturn.output.charts.plot import plot
 
-    plot_simulation(series, model, ax)
+    plot(simulation_chart(series, model), ax)

@@ -23,11 +23,11 @@ from epiturn.models.parameters import Parameters, logarithm, parameter_rows
 from epiturn.models.rate import Rate
 from epiturn.models.setup import LONGEST_PERIOD, NO_COUNTS
 from epiturn.models.simulation import MAX_HORIZON
-from epiturn.results.milestones import DEFAULT_STAY
 from epiturn.series.calendar import Calendar, When
 from epiturn.series.outbreak import Outbreak
 from epiturn.series.removals import removals
 from epiturn.series.view import OutbreakView
+from epiturn.targets.load import DEFAULT_STAY
 
 # No step of the integrator is longer than the recovery time, so a shorter one would be very slow.
 _SHORTEST_RECOVERY = 0.1

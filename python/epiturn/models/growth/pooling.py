@@ -9,7 +9,7 @@ import numpy as np
 from epiturn.errors import DataError
 from epiturn.models.window import Window
 from epiturn.names import listing
-from epiturn.nowcasting.completion import IMPUTATIONS, STEADY_DRAWS, Completion, complete_all
+from epiturn.nowcasting.series import IMPUTATIONS, STEADY_DRAWS, NowcastSeries, complete_all
 from epiturn.series.calendar import Calendar
 from epiturn.series.counts import Counts
 from epiturn.series.history import History
@@ -25,31 +25,31 @@ def pool(outbreaks: Mapping[str, Outbreak], least_reports: int, nowcast: bool) -
         raise DataError("A joint fit needs at least one region, and all with dates or all with day numbers.")
     for series in regions.values():
         series.require_count_scale("The growth model")
-    completions = complete_all(regions, nowcast, draws=STEADY_DRAWS, seed=0)
-    completed = [completion.series for completion in completions.values()]
-    _require_enough({name: one.series.counts("cases") for name, one in completions.items()}, least_reports)
+    completed_regions = complete_all(regions, nowcast, draws=STEADY_DRAWS, seed=0)
+    completed = [completed.series for completed in completed_regions.values()]
+    _require_enough({name: one.series.counts("cases") for name, one in completed_regions.items()}, least_reports)
 
     origin = min(series.calendar.origin for series in completed)
     total = _added_up([series.whole() for series in completed])
     total = total.since(origin - total.calendar.origin)
-    has_nowcast = any(completion.recent for completion in completions.values())
+    has_nowcast = any(completed.recent for completed in completed_regions.values())
     alternatives = []
     for draw in range(IMPUTATIONS if has_nowcast else 0):
-        alternatives.append(_aligned([completion.imputed(draw) for completion in completions.values()], origin))
-    return Window(Outbreak(total), total, _aligned(completed, origin), tuple(alternatives), _notes(completions))
+        alternatives.append(_aligned([completed.imputed(draw) for completed in completed_regions.values()], origin))
+    return Window(Outbreak(total), total, _aligned(completed, origin), tuple(alternatives), _notes(completed_regions))
 
 
 def _aligned(regions: Sequence[OutbreakView], origin: int) -> tuple[Counts, ...]:
     return tuple(series.counts("cases").since(origin - series.calendar.origin) for series in regions)
 
 
-def _notes(completions: Mapping[str, Completion]) -> tuple[str, ...]:
+def _notes(completed_regions: Mapping[str, NowcastSeries]) -> tuple[str, ...]:
     """The first region's note on late reports stands for those of the others."""
-    noted = [name for name, completion in completions.items() if completion.notes]
+    noted = [name for name, completed in completed_regions.items() if completed.notes]
     if not noted:
         return ()
     others = f" Late reports concern {listing(noted[1:])} too." if len(noted) > 1 else ""
-    return (f"{noted[0]}: {' '.join(completions[noted[0]].notes)}{others}",)
+    return (f"{noted[0]}: {' '.join(completed_regions[noted[0]].notes)}{others}",)
 
 
 def _require_enough(counts: Mapping[str, Counts], least_reports: int) -> None:

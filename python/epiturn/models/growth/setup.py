@@ -24,9 +24,9 @@ from epiturn.models.growth.covariates import no_covariates, positive_direction
 from epiturn.models.growth.eta import Eta
 from epiturn.models.scenario import OFFSET, Step, held_values
 from epiturn.models.setup import CASES, EXTRA_COLUMNS, HALF_A_CASE, Effect, Setup, parameters_of
-from epiturn.results import milestones
-from epiturn.results.milestones import Answers
 from epiturn.series.counts import Counts
+from epiturn.targets import milestones
+from epiturn.targets.milestones import Answers
 
 # Positions among a region's own parameters.
 LOG_GAMMA = 0
@@ -183,7 +183,7 @@ class GrowthSetup(Setup):
         largest_fall = 1 - ratios.min(axis=1, keepdims=True)
         return np.asarray(np.maximum(_LARGEST_FALL / np.maximum(largest_fall, _NO_FALL), 1))
 
-    # Curves
+    # ModelCurves
 
     def curve(
         self, days: int, steps: Sequence[Step], parameters: Floats, by_region: bool = False

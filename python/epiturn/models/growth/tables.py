@@ -12,7 +12,7 @@ from epiturn.models.fit_view import FitView, TableMaker
 from epiturn.models.growth.setup import GrowthSetup
 from epiturn.models.peaks import Wave, is_rising, unsupported_days
 from epiturn.models.scenario import LEAST_INFECTIOUS_DAYS, Scenario
-from epiturn.results import milestones
+from epiturn.notes import Reason
 from epiturn.series.calendar import Label
 from epiturn.series.counts import Counts
 from epiturn.units import WEEK
@@ -127,7 +127,7 @@ def _regions(setup: GrowthSetup, fit: FitView) -> pd.DataFrame:
         "fitted_cases": reported,
         "peak_date": peak_dates,
         "final_size": np.where(has_final_size, cases.sum(axis=1), np.nan),
-        "note": np.select([has_final_size, has_peak], ["", "the curve turns up again"], milestones.NO_PEAK),
+        "note": np.select([has_final_size, has_peak], ["", "the curve turns up again"], str(Reason.NO_PEAK)),
     }
     return pd.DataFrame(columns, index=pd.Index(setup.region_names, name="region"))
 

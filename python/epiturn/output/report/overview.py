@@ -9,19 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from epiturn.briefing.attention import Attention, Tier, attention_of
-from epiturn.briefing.standing import Standing, median_of
-from epiturn.forecasting.season import reported_weeks
+from epiturn.briefing.attention import Attention, Priority, attention_of
+from epiturn.briefing.standing import Standing, median_of, reported_up_to
 from epiturn.output.phrases import capital, chance
-from epiturn.output.sentences.answers import LEADING_ANSWERS, Answer, Summary
+from epiturn.output.sentences.answers import LEADING_ANSWERS, Answer, KeyMessages
 from epiturn.output.sentences.season import Stage, stage_of
 from epiturn.output.sentences.trend import latest_figure, shown_change
 from epiturn.output.terms import Terms
-from epiturn.units import WEEK
 
 # The template's caption promises these.
-_PAST_WEEKS = 12
-_WEEKS_AHEAD = 4
+_PAST_PERIODS = 12
+_PERIODS_AHEAD = 4
 # In pixels, as the template's <svg> has them.
 _WIDTH = 96
 _HEIGHT = 28
@@ -40,7 +38,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Row:
+class OverviewRow:
     """`spark` holds the points of two SVG polylines: the last weeks, and the forecast's median."""
 
     terms: Terms
@@ -54,10 +52,10 @@ class Row:
     share_of_peak: Cell
 
 
-def row_of(standing: Standing, terms: Terms) -> Row:
+def row_of(standing: Standing, terms: Terms) -> OverviewRow:
     attention = attention_of(standing)
     latest = "" if standing.latest is None else median_of(standing.latest.last)
-    return Row(
+    return OverviewRow(
         terms=terms,
         attention=attention,
         direction=standing.direction,
@@ -75,15 +73,15 @@ def ranked(sections: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
 
     def rank(section: Mapping[str, Any]) -> tuple[int, float]:
         if section["problem"]:
-            return len(Tier), 0.0
-        return section["row"].attention.tier, -section["row"].attention.urgency
+            return len(Priority), 0.0
+        return section["row"].attention.priority, -section["row"].attention.urgency
 
     return sorted(sections, key=rank)
 
 
-def summarise_regions(sections: Sequence[Mapping[str, Any]]) -> Summary:
+def summarise_regions(sections: Sequence[Mapping[str, Any]]) -> KeyMessages:
     """Of ranked sections, at least one of which has a forecast."""
-    rows: dict[str, Row] = {section["name"]: section["row"] for section in sections if not section["problem"]}
+    rows: dict[str, OverviewRow] = {section["name"]: section["row"] for section in sections if not section["problem"]}
     terms = next(iter(rows.values())).terms
     directions = Counter(row.direction for row in rows.values())
     trend, count = ("falling", directions[-1]) if directions[-1] > directions[1] else ("rising", directions[1])
@@ -98,16 +96,17 @@ def summarise_regions(sections: Sequence[Mapping[str, Any]]) -> Summary:
         f"The trend is unclear in {_regions(directions[0])}.",
     )
     checks = [section["since"]["held"] for section in sections if section.get("since")]
-    answers = [_attention(rows), trends, *_seasons(rows), *_last_forecasts([one for one in checks if one is not None])]
+    held = [one for one in checks if one is not None]
+    answers = [_attention(rows), trends, *_seasons(rows), *_last_forecasts(held, terms)]
     more = [answer.text for answer in answers[LEADING_ANSWERS:]]
     if len(rows) < len(sections):
         more.append(f"There is no forecast for {_regions(len(sections) - len(rows))}, listed last with the reason.")
-    return Summary(headline, answers[:LEADING_ANSWERS], more)
+    return KeyMessages(headline, answers[:LEADING_ANSWERS], more)
 
 
-def _attention(rows: Mapping[str, Row]) -> Answer:
-    urgent = [name for name, row in rows.items() if row.attention.tier is Tier.ATTENTION]
-    watched = sum(row.attention.tier is Tier.WATCH for row in rows.values())
+def _attention(rows: Mapping[str, OverviewRow]) -> Answer:
+    urgent = [name for name, row in rows.items() if row.attention.priority is Priority.ATTENTION]
+    watched = sum(row.attention.priority is Priority.WATCH for row in rows.values())
     words = "No region is at a high level that is not falling."
     if urgent:
         others = f" and {len(urgent) - _REGIONS_NAMED:,} more" if len(urgent) > _REGIONS_NAMED else ""
@@ -119,7 +118,7 @@ def _attention(rows: Mapping[str, Row]) -> Answer:
     return Answer("Need attention", f"{len(urgent):,} of {len(rows):,}", words)
 
 
-def _seasons(rows: Mapping[str, Row]) -> list[Answer]:
+def _seasons(rows: Mapping[str, OverviewRow]) -> list[Answer]:
     stages: Counter[Stage | None] = Counter(
         row.stage for row in rows.values() if row.stage not in (None, Stage.UNKNOWN, Stage.OVER)
     )
@@ -138,10 +137,11 @@ def _seasons(rows: Mapping[str, Row]) -> list[Answer]:
     return [Answer("Season started", f"{started:,} of {stages.total():,}", words)]
 
 
-def _last_forecasts(held: Sequence[bool]) -> list[Answer]:
+def _last_forecasts(held: Sequence[bool], terms: Terms) -> list[Answer]:
     if not held:
         return []
-    words = f"The last forecast's 95% interval held the latest week in {_share_of_regions(sum(held), len(held))}."
+    latest = f"the latest {terms.period.summary}"
+    words = f"The last forecast's 95% interval held {latest} in {_share_of_regions(sum(held), len(held))}."
     return [Answer("Last forecast held", f"{sum(held):,} of {len(held):,}", words)]
 
 
@@ -158,21 +158,20 @@ def _share_of_regions(count: int, total: int) -> str:
 
 
 def _sparkline(standing: Standing) -> tuple[str, str]:
-    series = standing.series if standing.drawn is None else standing.drawn.series
-    weeks = np.arange(1 - _PAST_WEEKS, _WEEKS_AHEAD + 1)
-    values = reported_weeks(series, standing.measure, series.days - 1 + WEEK * weeks)
-    ahead = standing.medians_ahead(_WEEKS_AHEAD)
-    values[_PAST_WEEKS : _PAST_WEEKS + len(ahead)] = ahead
+    series = standing.series if standing.prediction is None else standing.prediction.series
+    past = reported_up_to(series, standing.measure, series.days, _PAST_PERIODS)
+    ahead = standing.medians_ahead(_PERIODS_AHEAD)
+    values = np.concatenate([past, ahead, np.full(_PERIODS_AHEAD - len(ahead), np.nan)])
 
     xs = np.linspace(_MARGIN, _WIDTH - _MARGIN, len(values))
     heights = (_HEIGHT - 2 * _MARGIN) * values / (np.nan_to_num(values).max() or 1)
     # In SVG, y grows downwards.
     ys = (_HEIGHT - _MARGIN) - heights
     known = np.flatnonzero(~np.isnan(values))
-    points = [f"{xs[week]:.0f},{ys[week]:.1f}" for week in known]
-    past = int((known < _PAST_WEEKS).sum())
-    # The lines share the last week reported, so that they join.
-    return " ".join(points[:past]), " ".join(points[max(past - 1, 0) :])
+    points = [f"{xs[period]:.0f},{ys[period]:.1f}" for period in known]
+    reported = int((known < _PAST_PERIODS).sum())
+    # The lines share the last period reported, so that they join.
+    return " ".join(points[:reported]), " ".join(points[max(reported - 1, 0) :])
 
 
 def _cell(value: float | None, phrase: Callable[[float], str]) -> Cell:

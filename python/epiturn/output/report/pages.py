@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from epiturn.briefing.request import Request
+from epiturn.forecasters.choice import DEFAULT_FORECASTER, name_of
 from epiturn.output.report.overview import ranked, summarise_regions
 from epiturn.output.report.sections import Section
 from epiturn.version import VERSION
@@ -32,10 +33,16 @@ def _render(template: str, request: Request, command: str | None, **content: Any
         lstrip_blocks=True,
     )
     return environment.get_template(template).render(
-        **content, version=VERSION, seed=request.seed, command=command or _as_python_call(request)
+        **content,
+        is_learned=name_of(request.forecaster) == "learned",
+        version=VERSION,
+        seed=request.seed,
+        command=command or _as_python_call(request),
     )
 
 
 def _as_python_call(request: Request) -> str:
     keywords = [f"{name}={value!r}" for name, value in request.forecast_settings.items() if value is not None]
+    if name_of(request.forecaster) != DEFAULT_FORECASTER:
+        keywords.append(f"forecaster={name_of(request.forecaster)!r}")
     return f"epiturn.report(..., {', '.join(keywords)})"

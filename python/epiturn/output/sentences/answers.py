@@ -18,7 +18,7 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Summary:
+class KeyMessages:
     """`headline` is a sentence without its full stop. `lead` has at most `LEADING_ANSWERS`."""
 
     headline: str

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from epiturn.estimate import is_missing
 from epiturn.forecasting.past_scores import Backtest
 from epiturn.output.terms import Terms
-from epiturn.results.estimate import is_missing
 from epiturn.views import view_of
 
 # Forecasts from one date succeed or fail together, so fewer dates than this are only a handful of trials.
@@ -15,7 +15,7 @@ def backtest_sentences(backtest: Backtest) -> list[str]:
     overall = backtest.summary.loc["all"].to_dict()
     origins = len(backtest.scores.index.unique("origin"))
     terms = Terms.of(view_of(backtest.outbreak), backtest.target)
-    subject = f"weekly {terms.noun}" if terms.is_count else f"the weekly {terms.noun}"
+    subject = f"{'' if terms.is_count else 'the '}{terms.period.summary.adjective} {terms.noun}"
     sentences = [
         f"Of {overall['forecasts']:.0f} past forecasts of {subject}, made from {origins} dates, "
         f"{overall['cover95']:.0%} fell within their 95% interval and "

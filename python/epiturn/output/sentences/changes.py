@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from epiturn.briefing.last_week import Check, revision
 from epiturn.briefing.standing import Standing, median_of
+from epiturn.estimate import is_missing
+from epiturn.output.by_period import shown_periods
 from epiturn.output.phrases import capital, chance, day, of_draws
 from epiturn.output.sentences.season import stage_of
 from epiturn.output.terms import Terms
-from epiturn.output.weekly import shown_weeks
-from epiturn.results.estimate import is_missing
 
 
 def verdict(check: Check) -> str:
@@ -25,8 +25,8 @@ def check_sentence(check: Check, now: Standing, terms: Terms) -> str:
     if now.is_nowcast:
         outcome = f"should come to {terms.about(check.outcome)} with late reports"
     return (
-        f"The last forecast put the week to {day(check.end)} at {of_draws(check.draws, terms.about)}. "
-        f"That week {outcome}, which is {verdict(check)}."
+        f"The last forecast put the {now.period} to {day(check.end)} at {of_draws(check.draws, terms.about)}. "
+        f"That {now.period} {outcome}, which is {verdict(check)}."
     )
 
 
@@ -35,16 +35,18 @@ def changed_rows(then: Standing, now: Standing, terms: Terms) -> list[list[str]]
     rows = []
     revised = revision(then, now)
     if revised is not None:
-        rows.append([f"Reported for the week to {day(revised.end)}", *map(terms.exactly, (revised.then, revised.now))])
+        rows.append(
+            [f"Reported for the {now.period} to {day(revised.end)}", *map(terms.exactly, (revised.then, revised.now))]
+        )
     before = _figures(then, terms)
     after = _figures(now, terms)
     rows += [[name, before[name], after[name]] for name in after if name in before]
 
-    earlier_weeks = shown_weeks(then.forecast)
-    next_week = shown_weeks(now.forecast).head(1)
-    for end in next_week.index.intersection(earlier_weeks.index):
-        medians = [median_of(weeks.loc[end].to_numpy()) for weeks in (earlier_weeks, next_week)]
-        rows.append([f"Forecast for the week to {day(end)}", *map(terms.about, medians)])
+    earlier = shown_periods(then)
+    following = shown_periods(now).head(1)
+    for end in following.index.intersection(earlier.index):
+        medians = [median_of(periods.loc[end].to_numpy()) for periods in (earlier, following)]
+        rows.append([f"Forecast for the {now.period} to {day(end)}", *map(terms.about, medians)])
     return rows
 
 
@@ -58,13 +60,11 @@ def _figures(standing: Standing, terms: Terms) -> dict[str, str]:
     if stage is None or standing.season is None:
         date = standing.milestones["peak_date"]["median"]
         figures["Peak"] = "None in sight" if is_missing(date) else capital(day(date))
-        if standing.is_peak_unclear:
-            figures["Peak"] = "Unclear"
         return figures
     name = standing.season.name
     figures[f"The {name} season"] = stage.value
     date, height = (standing.season_answers[f"season_peak_{part}"]["median"] for part in ("date", "height"))
     if not is_missing(date):
-        figures[f"Peak of {name}: week to"] = day(date)
+        figures[f"Peak of {name}: {standing.period} to"] = day(date)
         figures[f"Peak of {name}: height"] = terms.about(height)
     return figures

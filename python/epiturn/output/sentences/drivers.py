@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from epiturn.briefing.standing import Standing, median_of
+from epiturn.series.period import Period
 from epiturn.units import WEEK
-from epiturn.views import view_of
 
 # A percentage of a smaller weekly count misleads.
 _LEAST_WEEK_FOR_PERCENTAGES = 10
@@ -24,20 +24,25 @@ _NAMES = {
 
 def driver_sentences(standing: Standing) -> list[str]:
     """None for a projection, nor where there are too few cases to tell a trend."""
-    view = view_of(standing.forecast)
-    if view.drivers is None or "growing" in view.digest.withheld:
+    drivers = None if standing.prediction is None else standing.prediction.drivers
+    if drivers is None or "growing" in standing.withheld:
         return []
-    changes = view.drivers.changes
+    changes = drivers.changes
     # The last week's value, and then the median as each driver is added.
-    values = np.expm1(np.cumsum([view.drivers.start, *changes.values()]))
+    values = np.expm1(np.cumsum([drivers.start, *changes.values()]))
     is_small = _is_small(standing) or values.min() < _LEAST_VALUE_IN_OFFSETS
-    if is_small or _differs_from_table(standing, view.drivers.weeks, values[-1] / values[0]):
+    # Drivers are those of weeks, which monthly data cannot be checked against.
+    if (
+        is_small
+        or standing.period is Period.MONTH
+        or _differs_from_table(standing, drivers.weeks, values[-1] / values[0])
+    ):
         strongest = max(changes, key=lambda name: abs(changes[name]))
         return [f"What drove the forecast most: {_NAMES[strongest]}."]
     factors = values[1:] / values[:-1]
     parts = [f"{_NAMES[name]} {_percent(factor)}" for name, factor in zip(changes, factors, strict=True)]
     total = _percent(values[-1] / values[0])
-    when = "a week" if view.drivers.weeks == 1 else f"{view.drivers.weeks} weeks"
+    when = "a week" if drivers.weeks == 1 else f"{drivers.weeks} weeks"
     median = f"whose median changes by {total} in {when}"
     if len(parts) == 1:
         return [f"Only {_NAMES['growth']} drove the forecast, {median}."]

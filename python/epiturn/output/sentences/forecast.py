@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from epiturn.briefing.standing import Standing
+from epiturn.estimate import is_missing
+from epiturn.output.by_period import sparse_period_sentences
 from epiturn.output.phrases import capital
-from epiturn.output.sentences.answers import LEADING_ANSWERS, Summary
+from epiturn.output.sentences.answers import LEADING_ANSWERS, KeyMessages
 from epiturn.output.sentences.drivers import driver_sentences
 from epiturn.output.sentences.milestones import MilestoneWords
 from epiturn.output.sentences.season import SeasonWords, Stage, no_season_sentences, stage_of
 from epiturn.output.sentences.trend import growing_terms, rt_sentences, trend_answer, trend_words, with_verb
 from epiturn.output.terms import Terms
-from epiturn.output.weekly import sparse_week_sentences
-from epiturn.results.estimate import is_missing
 
 _SHORT_NAMES = {"ili": "ILI", "ari": "ARI"}
 # A headline states only what is at least this likely, or else at most as unlikely.
@@ -29,45 +29,45 @@ _SEASON_CLAUSES = {
 
 def terms_of(standing: Standing) -> Terms:
     """The file's name for the disease comes first: it may say ILI where the user chose influenza for its defaults."""
-    given = None if standing.drawn is None else standing.drawn.question.disease
+    given = None if standing.prediction is None else standing.prediction.question.disease
     if given is None or standing.series.subject.disease:
         return Terms.of(standing.series, standing.measure)
     return Terms.of(standing.series, standing.measure, _SHORT_NAMES.get(given.key, given.title))
 
 
-def summarise(standing: Standing) -> Summary:
+def summarise(standing: Standing) -> KeyMessages:
     """The trend comes first, then what the user asked about, then the season or the wave."""
     terms = terms_of(standing)
     words = MilestoneWords(standing, terms)
     trend = trend_answer(standing, terms)
     headline = _headline(standing, terms)
     if words.has_no_peak:
-        return Summary(headline, [trend], ["No peak can be projected, so neither can a total or an end."])
+        return KeyMessages(headline, [trend], ["No peak can be projected, so neither can a total or an end."])
 
     asked = [*words.capacity(), *words.threshold()]
     if standing.season is None:
-        next_week = words.next_week() if standing.is_routine else []
-        answers = [trend, words.peak(), *asked, *next_week, *words.totals()]
+        next_period = words.next_period() if standing.is_routine else []
+        answers = [trend, words.peak(), *asked, *next_period, *words.totals()]
         on_season = no_season_sentences(standing)
     else:
         season = SeasonWords(standing, standing.season, terms)
         if standing.season.is_over:
-            answers = [trend, *asked, season.status(), season.peak(), *words.next_week()]
+            answers = [trend, *asked, season.status(), season.peak(), *words.next_period()]
         elif asked:
-            answers = [trend, *asked, season.peak(), season.status(), *words.next_week()]
+            answers = [trend, *asked, season.peak(), season.status(), *words.next_period()]
         else:
-            answers = [trend, season.status(), season.peak(), *words.next_week()]
+            answers = [trend, season.status(), season.peak(), *words.next_period()]
         on_season = [*season.total(), *season.cautions()]
     more = [
         *(answer.text for answer in answers[LEADING_ANSWERS:]),
         *on_season,
         *words.load_peak(),
-        *([] if words.is_over else sparse_week_sentences(standing.forecast)),
+        *([] if words.is_over else sparse_period_sentences(standing)),
         *words.end(),
         *rt_sentences(standing),
         *driver_sentences(standing),
     ]
-    return Summary(headline, answers[:LEADING_ANSWERS], more)
+    return KeyMessages(headline, answers[:LEADING_ANSWERS], more)
 
 
 def _headline(standing: Standing, terms: Terms) -> str:

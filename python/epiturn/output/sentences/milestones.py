@@ -7,14 +7,15 @@ from functools import partial
 from typing import Any
 
 from epiturn.briefing.standing import Standing, median_of
+from epiturn.estimate import is_missing
+from epiturn.notes import Reason
+from epiturn.output.by_period import shown_periods
 from epiturn.output.phrases import about, about_total, capital, chance, day, of_draws, of_row
 from epiturn.output.sentences.answers import Answer
 from epiturn.output.terms import Terms
-from epiturn.output.weekly import shown_weeks
-from epiturn.results.estimate import is_missing
-from epiturn.results.milestones import DEFAULT_STAY, LONG_SILENCE, NO_PEAK, NO_WAVE, Load
+from epiturn.series.period import Period
 from epiturn.series.view import OutbreakView
-from epiturn.units import WEEK
+from epiturn.targets.load import DEFAULT_STAY, Load
 from epiturn.views import view_of
 
 # With this share of draws past the horizon, the upper end of a 95% interval is past it too.
@@ -22,8 +23,6 @@ _UPPER_TAIL = 0.025
 # After a year, nobody needs telling that an epidemic will not end within weeks, unless it may.
 _DAYS_OF_A_YOUNG_OUTBREAK = 365
 _NOTABLE_CHANCE_OF_END = 0.05
-
-UNCLEAR_PEAK = "Rt puts the peak ahead, but the forecast sees no clear rise, so no date can be relied on."
 
 
 def load_assumption(load: Load, terms: Terms) -> str:
@@ -34,7 +33,7 @@ def load_assumption(load: Load, terms: Terms) -> str:
         who = "every case is active"
     else:
         who = "every patient stays"
-    mean_stay = DEFAULT_STAY if load.stay is None else load.weights().sum() / load.admitted
+    mean_stay = DEFAULT_STAY if load.stay is None else load.weights.sum() / load.admitted
     stays_vary = hasattr(load.stay, "cdf")
     how_long = f"{mean_stay:.0f} days"
     if stays_vary:
@@ -57,17 +56,16 @@ class MilestoneWords:
         self.terms = terms
         self.milestones = standing.milestones
         self.load = view.load
-        self.weekly_threshold = view.threshold
         self.today = standing.series.end
         self.horizon = day(view.future[-1])
-        self.withheld = view.digest.withheld
-        self.has_no_wave = self.withheld.get("peak_date") == NO_WAVE
-        self.is_long_silent = self.withheld.get("peak_date") == LONG_SILENCE
+        self.withheld = standing.withheld
+        self.has_no_wave = self.withheld.get("peak_date") is Reason.NO_WAVE
+        self.is_long_silent = self.withheld.get("peak_date") is Reason.LONG_SILENCE
         self.has_wave = not (self.has_no_wave or self.is_long_silent)
 
     @property
     def has_no_peak(self) -> bool:
-        return bool(self.milestones["peak_date"]["note"] == NO_PEAK)
+        return self.withheld.get("peak_date") is Reason.NO_PEAK
 
     @property
     def is_over(self) -> bool:
@@ -81,9 +79,7 @@ class MilestoneWords:
             too_low = f"There are too few {terms.noun}" if terms.is_count else f"{capital(terms.the)} is too low"
             return Answer("Peak", "No wave", f"{too_low} to make a wave, so there is no peak or end to give.")
         if self.is_long_silent:
-            return Answer("Peak", "Withheld", f"The peak and the end are withheld: {LONG_SILENCE}.")
-        if self.standing.is_peak_unclear:
-            return Answer("Peak", "Unclear", UNCLEAR_PEAK)
+            return Answer("Peak", "Withheld", f"The peak and the end are withheld: {Reason.LONG_SILENCE}.")
         wave = "this wave of deaths" if self.standing.follows_cases else "this wave"
         probability = self.milestones["peak_passed"]["probability"]
         passed = f"The chance that the peak of {wave} has passed is {chance(probability)}."
@@ -94,7 +90,7 @@ class MilestoneWords:
             terms.new,
             terms.are,
             lambda height: terms.about(terms.period_factor * height),
-            f"{terms.denominator}{terms.a_period}",
+            f"{terms.denominator}{terms.per(terms.period)}",
         )
         date = self.milestones["peak_date"]["median"]
         if is_missing(date):
@@ -107,7 +103,7 @@ class MilestoneWords:
         is_between_seasons = self.standing.season is not None and self.standing.season.is_over
         date: Any = self.milestones.get("active_peak_date", {}).get("median")
         is_history = (self.is_over or is_between_seasons) and not is_missing(date) and date <= self.today
-        if not self.standing.concerns_load or not self.has_wave or is_history or self.standing.is_peak_unclear:
+        if not self.standing.concerns_load or not self.has_wave or is_history:
             return []
         return [self._peak("active_peak", self.terms.load_name(self.load), "are", about, unit="")]
 
@@ -128,27 +124,27 @@ class MilestoneWords:
         return [Answer("Chance of exceeding capacity", capital(exceeded), words)]
 
     def threshold(self) -> list[Answer]:
-        if "threshold_exceeded" not in self.milestones or self.weekly_threshold is None:
+        if "threshold_exceeded" not in self.milestones or self.standing.prediction is None:
             return []
-        level = f"{self.weekly_threshold:,.10g}{self.terms.sign}"
+        period = self.standing.period
+        level = f"{self.standing.prediction.question.threshold:,.10g}{self.terms.sign}"
         if reason := self.withheld.get("threshold_exceeded"):
-            words = f"The chance that a week exceeds {level} is withheld: {reason}."
+            words = f"The chance that a {period} exceeds {level} is withheld: {reason}."
             return [Answer(f"Chance of exceeding {level}", "Withheld", words)]
         exceeded = chance(self.milestones["threshold_exceeded"]["probability"])
-        words = f"The chance that a week up to {self.horizon} exceeds {level} is {exceeded}."
+        words = f"The chance that a {period} up to {self.horizon} exceeds {level} is {exceeded}."
         median = self.milestones["threshold_date"]["median"]
         if not is_missing(median):
-            words += f" It is as likely as not by the week to {day(median)}."
+            words += f" It is as likely as not by the {period} to {day(median)}."
         return [Answer(f"Chance of exceeding {level}", capital(exceeded), words)]
 
-    def next_week(self) -> list[Answer]:
-        forecast = self.standing.forecast
-        if forecast.days < WEEK or forecast.target == "active":
+    def next_period(self) -> list[Answer]:
+        periods = shown_periods(self.standing)
+        if periods.empty or self.standing.forecast.target == "active":
             return []
-        weekly = shown_weeks(forecast)
-        draws = weekly.iloc[0].to_numpy()
+        draws = periods.iloc[0].to_numpy()
         terms = self.terms
-        when = f"week to {day(weekly.index[0])}"
+        when = f"{self.standing.period} to {day(periods.index[0])}"
         amount = of_draws(draws, terms.about)
         words = f"In the {when}, {terms.the} should be {amount}{terms.denominator}."
         if terms.is_count:
@@ -203,7 +199,7 @@ class MilestoneWords:
         forecast = self.standing.forecast
         if forecast.target == "active":
             return []
-        totals = view_of(forecast).source.paths().sum(axis=1)
+        totals = view_of(forecast).source.paths().sum(axis=0)
         span = self.terms.span(forecast.days)
         words = f"The {span} to {self.horizon} should bring {of_draws(totals, about)} {self.terms.noun}."
         return [Answer(f"{capital(self.terms.noun)} to {self.horizon}", about(median_of(totals)), words)]
@@ -221,8 +217,11 @@ class MilestoneWords:
         if is_past and self.standing.is_routine:
             # Counts that never stop may have wandered down from their highest point without any wave.
             verb = "were highest" if are == "are" else "was highest"
-        # Weekly reports cannot tell the day.
-        on = "around" if self.terms.is_weekly else "on"
+        # A forecast dates the peak of weekly or monthly counts by the period's last day.
+        is_by_period = name == "peak" and self.standing.prediction is not None
+        on = f"in the {self.terms.period} to" if is_by_period else "around"
+        if self.terms.period is Period.DAY:
+            on = "on"
         height = _height(self.milestones[f"{name}_height"], phrase, is_past)
         words = f"{capital(subject)} {verb} {on} {self._when(date)}, at {height}{unit}."
         if date["beyond_horizon"] < _UPPER_TAIL:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from epiturn.nowcasting.recent import Recent
+from epiturn.nowcasting.draws import NowcastDraws
 from epiturn.nowcasting.result import Nowcast
 from epiturn.nowcasting.weeks import LastPeriods, last_periods
 from epiturn.output.phrases import chance, day, of_draws
@@ -25,7 +25,7 @@ def nowcast_sentences(nowcast: Nowcast) -> list[str]:
     return recent_sentences(periods, view.recent, Terms.of(view_of(view.outbreak), view.measure))
 
 
-def recent_sentences(periods: LastPeriods, recent: Recent, terms: Terms) -> list[str]:
+def recent_sentences(periods: LastPeriods, recent: NowcastDraws, terms: Terms) -> list[str]:
     return [_last_period(periods, terms), *_trend(periods, terms.about), _delay(recent)]
 
 
@@ -45,7 +45,7 @@ def _trend(periods: LastPeriods, phrase: Callable[[float], str]) -> list[str]:
     ]
 
 
-def _delay(recent: Recent) -> str:
+def _delay(recent: NowcastDraws) -> str:
     delays = recent.delays
     reported_by = recent.reported_by
     settled = f"A date counts as settled after {_days(delays[-1])}."

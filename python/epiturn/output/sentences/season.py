@@ -7,12 +7,14 @@ import enum
 import numpy as np
 
 from epiturn.briefing.standing import Standing
-from epiturn.forecasting.season_outlook import SeasonOutlook, Seasons
+from epiturn.estimate import is_missing
+from epiturn.forecasting.regions import is_known_seasonal
 from epiturn.output.phrases import about, about_total, chance, day, of_row
 from epiturn.output.sentences.answers import Answer
 from epiturn.output.terms import Terms
-from epiturn.results.estimate import is_missing
-from epiturn.views import view_of
+from epiturn.targets.epidemic_threshold import periods_in
+from epiturn.targets.season import SeasonCourse
+from epiturn.units import YEAR
 
 # With this chance that the peak has passed, it is spoken of as past.
 _PEAK_PASSED = 0.8
@@ -23,7 +25,7 @@ _MOST_SEASONS_LISTED = 3
 # A season's peak and total were tested up to this many weeks ahead.
 _WEEKS_TESTED = 28
 # Any two years hold a whole season.
-_DAYS_TO_SHOW_A_SEASON = 2 * 365
+_DAYS_TO_SHOW_A_SEASON = 2 * YEAR
 
 
 class Stage(enum.Enum):
@@ -48,7 +50,7 @@ def stage_of(standing: Standing) -> Stage | None:
     if season.threshold is None:
         return Stage.UNKNOWN
     reported = season.so_far[~np.isnan(season.so_far)]
-    is_above = reported[-2:] > season.threshold
+    is_above = reported[-season.periods_to_start :] > season.threshold
     if standing.season_answers["season_started"]["probability"] < 1 / 2:
         return Stage.CROSSED if is_above[-1:].any() else Stage.NOT_STARTED
     if not is_above.any():
@@ -67,12 +69,14 @@ def has_peaked(standing: Standing) -> bool:
 class SeasonWords:
     """The answers about one forecast's season."""
 
-    def __init__(self, standing: Standing, season: SeasonOutlook, terms: Terms) -> None:
+    def __init__(self, standing: Standing, season: SeasonCourse, terms: Terms) -> None:
         self.standing = standing
         self.season = season
         self.terms = terms
         self.answers = standing.season_answers
         self.stage = stage_of(standing) or Stage.UNKNOWN
+        self.period = season.period
+        self.calendar = standing.series.calendar
         self.the_season = f"The {season.name} season"
 
     def status(self) -> Answer:
@@ -84,24 +88,24 @@ class SeasonWords:
         if is_missing(date["median"]):
             return Answer("Season's peak", "Withheld", f"The season's peak is withheld: {date['note']}.")
         terms = self.terms
-        unit = f"{terms.denominator}{terms.a_week}"
+        unit = f"{terms.denominator}{terms.per(self.period)}"
         if not has_peaked(self.standing):
             height = of_row(self.answers["season_peak_height"], terms.about)
             is_past = date["median"] <= self.standing.series.end
             verb = "may have been" if is_past else "is expected"
-            text = f"The season's peak {verb} in the week to {of_row(date, day)}, at {height}{unit}."
+            text = f"The season's peak {verb} in the {self.period} to {of_row(date, day)}, at {height}{unit}."
             passed = self.answers["season_peak_passed"]["probability"]
             if passed >= _NEGLIGIBLE:
                 text += f" The chance that the peak has passed is {chance(passed)}."
             topic = "Likeliest peak" if is_past else "Expected peak"
             return Answer(topic, day(date["median"]), f"{text} {self._against_last_peak()}".strip())
 
-        week = int(np.nanargmax(self.season.so_far))
-        when = day(self.season.calendar.label(self.season.ends[week]))
-        text = f"The season peaked in the week to {when}, at {terms.about(self.season.so_far[week])}{unit}."
+        height = self.answers["season_peak_height"]["median"]
+        when = day(date["median"])
+        text = f"The season peaked in the {self.period} to {when}, at {terms.about(height)}{unit}."
         if not self.season.is_over:
             later = 1 - self.answers["season_peak_passed"]["probability"]
-            text += f" The chance of a higher week to come is {chance(later)}."
+            text += f" The chance of a higher {self.period} to come is {chance(later)}."
         return Answer("Season's peak", when, f"{text} {self._against_last_peak()}".strip())
 
     def total(self) -> list[str]:
@@ -110,7 +114,7 @@ class SeasonWords:
             return []
         season = self.season
         so_far = float(np.nansum(season.so_far))
-        first, last = (day(season.calendar.label(end)) for end in (season.season.first, season.season.last))
+        first, last = (day(self.calendar.label(end)) for end in (season.season.first, season.season.last))
         span = f"From {first} to {last}"
         amount = of_row(total, lambda value: about_total(value, min(so_far, total["low"])))
         if season.is_over:
@@ -123,8 +127,9 @@ class SeasonWords:
         return [words]
 
     def cautions(self) -> list[str]:
-        weeks_ahead = len(self.season.ends) - self.season.weeks_known
-        if weeks_ahead <= _WEEKS_TESTED or self.season.season.is_given or self.stage is not Stage.NOT_STARTED:
+        periods_ahead = len(self.season.ends) - self.season.periods_known
+        is_tested = periods_ahead <= periods_in(_WEEKS_TESTED, self.period)
+        if is_tested or self.season.season.is_given or self.stage is not Stage.NOT_STARTED:
             return []
         return [f"This early, the season's peak is a rough guide: forecasts were tested {_WEEKS_TESTED} weeks ahead."]
 
@@ -136,12 +141,16 @@ class SeasonWords:
         if season.threshold is None:
             return f"Whether the season has started cannot be told: {start['note']}."
         terms = self.terms
-        threshold = f"the epidemic threshold of {terms.about(season.threshold)}{terms.denominator}{terms.a_week}"
+        threshold = (
+            f"the epidemic threshold of {terms.about(season.threshold)}{terms.denominator}{terms.per(self.period)}"
+        )
         if self.stage is Stage.NOT_STARTED:
             return f"{self.the_season} has not started: {terms.the} {terms.are} below {threshold}. {self._when_next()}"
         if self.stage is Stage.CROSSED:
-            return f"{self.the_season} may be starting: the latest week is above {threshold}, and it takes two."
-        started = f"{self.the_season} started in the week to {day(start['median'])}"
+            return (
+                f"{self.the_season} may be starting: the latest {self.period} is above {threshold}, and it takes two."
+            )
+        started = f"{self.the_season} started in the {self.period} to {day(start['median'])}"
         if self.stage is Stage.BACK_BELOW:
             return f"{started}, and {terms.the} {terms.are} now back below {threshold}."
         return f"{started}, when {terms.the} passed {threshold}."
@@ -150,19 +159,20 @@ class SeasonWords:
         start = self.answers["season_start_date"]
         if is_missing(start["median"]):
             starts = chance(1 - start["beyond_horizon"])
-            return f"The chance that it starts at all is {starts}: that takes two weeks in a row above it."
-        return f"It is as likely as not to start by the week to {day(start['median'])}."
+            rule = "two weeks in a row" if self.season.periods_to_start > 1 else f"one {self.period}"
+            return f"The chance that it starts at all is {starts}: that takes {rule} above it."
+        return f"It is as likely as not to start by the {self.period} to {day(start['median'])}."
 
     def _comparison(self) -> str:
-        """The latest week against the same week of each earlier season."""
+        """The latest period against the same one of each earlier season."""
         season = self.season
-        week = season.weeks_known - 1
-        if week < 0 or season.is_over:
+        latest = season.periods_known - 1
+        if latest < 0 or season.is_over:
             return ""
-        then = {one.name: float(one.weeks[week]) for one in season.earlier if not np.isnan(one.weeks[week])}
+        then = {one.name: float(one.values[latest]) for one in season.earlier if not np.isnan(one.values[latest])}
         if not then:
             return ""
-        now = season.so_far[week]
+        now = season.so_far[latest]
         lower = sum(value < now for value in then.values())
         higher = sum(value > now for value in then.values())
         everyone = {1: "last season", 2: "both earlier seasons"}.get(len(then), f"all {len(then)} earlier seasons")
@@ -181,9 +191,10 @@ class SeasonWords:
         values = ", ".join(f"{self.terms.about(value)} in {name}" for name, value in then.items())
         if len(then) > _MOST_SEASONS_LISTED:
             values = f"{self.terms.about(min(then.values()))} to {self.terms.about(max(then.values()))}"
-        which = "The latest week"
-        if self.standing.latest is not None and self.standing.latest.end != season.calendar.label(season.ends[week]):
-            which = f"The week to {day(season.calendar.label(season.ends[week]))}"
+        end = self.calendar.label(season.ends[latest])
+        which = f"The latest {self.period}"
+        if self.standing.latest is not None and self.standing.latest.end != end:
+            which = f"The {self.period} to {day(end)}"
         return f"{which} is {rank} at this point{f' ({values})' if lower or higher else ''}."
 
     def _against_last_peak(self) -> str:
@@ -204,8 +215,8 @@ class SeasonWords:
 
 def no_season_sentences(standing: Standing) -> list[str]:
     """Why a disease that has seasons is not compared with any."""
-    seasons = view_of(standing.forecast).seasons
-    if not (isinstance(seasons, Seasons) and seasons.is_known_seasonal and standing.is_routine):
+    prediction = standing.prediction
+    if prediction is None or not (is_known_seasonal(standing.series, prediction.question) and standing.is_routine):
         return []
     if standing.series.whole().days > _DAYS_TO_SHOW_A_SEASON:
         return ["The earlier years show no regular season to judge this one against. --season gives one."]

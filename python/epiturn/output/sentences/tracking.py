@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from epiturn.estimate import Estimate
 from epiturn.output.phrases import about, capital, day, two_decimals, with_interval
 from epiturn.output.terms import Terms
 from epiturn.reproduction.prior import mean_generation_time
-from epiturn.results.estimate import Estimate
 from epiturn.tracking.lines import FLAT
 from epiturn.tracking.track import Tracking
 from epiturn.units import WEEK
@@ -53,7 +53,7 @@ def _peak(subject: str, date: Estimate, height: Estimate, terms: Terms | None = 
         return f"{subject}: {date.note}."
     words = f"{subject}: {_in_words(date, day)}"
     if height.value is not None:
-        factor, unit = (1, "") if terms is None else (terms.period_factor, terms.a_period)
+        factor, unit = (1, "") if terms is None else (terms.period_factor, terms.per(terms.period))
         words += f", at {_in_words(height, lambda value: about(factor * value))}{unit}"
     if date.note:
         words += f", {date.note}"

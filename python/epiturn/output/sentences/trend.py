@@ -37,7 +37,7 @@ def trend_answer(standing: Standing, terms: Terms) -> Answer:
     if latest is None:
         return Answer("Trend", capital(trend_words(standing)), growth)
     topic = f"{capital(latest.name)} to {day(latest.end)}"
-    sentences = [growth, *doubt_sentences(standing), _latest_week(standing, terms), *break_sentences(standing)]
+    sentences = [growth, *doubt_sentences(standing), _latest_period(standing, terms), *break_sentences(standing)]
     return Answer(topic, latest_figure(standing, terms), " ".join(sentences))
 
 
@@ -62,12 +62,12 @@ def shown_change(standing: Standing, terms: Terms) -> float | None:
     if latest is None or latest.before is None:
         return None
     is_small = terms.is_count and median_of(latest.before) < _LEAST_COUNT_FOR_PERCENTAGE
-    return None if is_small else standing.weekly_change
+    return None if is_small else standing.change
 
 
 def rt_sentences(standing: Standing) -> list[str]:
     """For routine data, whose first answer leaves Rt out. A level is no count of new infections, and has none."""
-    if not standing.is_routine or standing.chance_of_growth is None or standing.series.scale == "level":
+    if not standing.is_routine or "rt_now" in standing.withheld or standing.series.scale == "level":
         return []
     return [f"The reproduction number, Rt, is {of_row(standing.milestones['rt_now'], two_decimals)}."]
 
@@ -90,10 +90,10 @@ def _growth(standing: Standing, terms: Terms) -> str:
     if probability is None:
         return f"There are too few recent {growing.noun} to tell whether the outbreak is growing."
     trend = next(words for limit, words, _ in _TRENDS if probability < limit)
-    rt = of_row(standing.milestones["rt_now"], two_decimals)
+    rt = "" if "rt_now" in standing.withheld else f", and Rt is {of_row(standing.milestones['rt_now'], two_decimals)}"
     subject = f"Going by its {growing.noun}, the outbreak" if standing.follows_cases else "The outbreak"
     trend = with_verb(standing, "is", trend) if standing.direction else f"could be {trend}"
-    return f"{subject} {trend}: the chance of growth is {chance(probability)}, and Rt is {rt}."
+    return f"{subject} {trend}: the chance of growth is {chance(probability)}{rt}."
 
 
 def doubt_sentences(standing: Standing, subject: str = "That") -> list[str]:
@@ -116,7 +116,7 @@ def break_sentences(standing: Standing) -> list[str]:
     return ["The latest reports go against the longer trend that the chance of growth follows: noise, or a turn."]
 
 
-def _latest_week(standing: Standing, terms: Terms) -> str:
+def _latest_period(standing: Standing, terms: Terms) -> str:
     latest = standing.latest
     if latest is None:
         return ""
@@ -130,10 +130,10 @@ def _latest_week(standing: Standing, terms: Terms) -> str:
         words = f"{capital(when)} had {terms.exactly(latest.reported)} {noun}"
     else:
         words = f"In {when} it was {terms.exactly(latest.reported)}{terms.denominator}"
-    return f"{words}{_against_week_before(standing, terms)}."
+    return f"{words}{_against_one_before(standing, terms)}."
 
 
-def _against_week_before(standing: Standing, terms: Terms) -> str:
+def _against_one_before(standing: Standing, terms: Terms) -> str:
     latest = standing.latest
     if latest is None or latest.before is None:
         return ""

@@ -1,4 +1,4 @@
-"""From a `Table` to a `Panel`: which columns hold the dates, the regions and the counts.
+"""From a `Table` to a `SeriesTable`: which columns hold the dates, the regions and the counts.
 
 `detect` chooses between `wide`, for dates across the top, and `long`, for dates down the side. A long table's dates
 are found by `timeline`, the days on which rows became known by `releases`, and its labels by `labels`. `grid` places

@@ -16,8 +16,8 @@ from epiturn.reading.layouts.releases import Releases
 from epiturn.reading.layouts.timeline import Timeline
 from epiturn.reading.layouts.unplaced import note_rows
 from epiturn.reading.options import ReadOptions
-from epiturn.reading.panel import INCOMPLETE, Panel, require_size
 from epiturn.reading.revisions import Publication, Revisions
+from epiturn.reading.series_table import INCOMPLETE, SeriesTable, require_size
 from epiturn.reading.table import Table
 from epiturn.series.findings import Finding
 from epiturn.units import WEEK
@@ -83,7 +83,7 @@ def _look_like_versions(revisions: Revisions) -> bool | None:
     return bool(plunges.sum() <= _MOST_SHARE_OF_PLUNGES_IN_VERSIONS * steps)
 
 
-def with_archive(panel: Panel, grid: Grid, timeline: Timeline, options: ReadOptions) -> Panel:
+def with_archive(panel: SeriesTable, grid: Grid, timeline: Timeline, options: ReadOptions) -> SeriesTable:
     """The panel, whose `revisions` are still as the grid gave them, with its publication and any true zeros."""
     if grid.releases is None:
         return with_true_zeros(panel, int(panel.days[-1])) if panel.linelist else panel
@@ -120,7 +120,7 @@ def with_archive(panel: Panel, grid: Grid, timeline: Timeline, options: ReadOpti
     return with_true_zeros(panel, int(releases[-1]) + timeline.shift)
 
 
-def _check_increments(panel: Panel, name: str, is_doubtful: bool, options: ReadOptions) -> None:
+def _check_increments(panel: SeriesTable, name: str, is_doubtful: bool, options: ReadOptions) -> None:
     """Some files give the total so far on each day of report, and adding those up would multiply it."""
     as_versions = f"If each row holds its date's total so far, pass versions={name!r} (--versions {shlex.quote(name)})"
     as_increments = f"If the rows add up, pass report_date={name!r} (--report-date {shlex.quote(name)})"
@@ -151,7 +151,7 @@ def _step_of(days: Ints, linelist: bool) -> int:
     return WEEK if len(days) >= least_days and not (np.diff(days) % WEEK).any() else 1
 
 
-def with_true_zeros(panel: Panel, last_day: int) -> Panel:
+def with_true_zeros(panel: SeriesTable, last_day: int) -> SeriesTable:
     """With every day, or every week, up to `last_day`. One without a row had no cases, so it is 0 and not missing."""
     step = _step_of(panel.days, panel.linelist)
     first_day = int(panel.days[0])

@@ -18,8 +18,8 @@ from epiturn.reading.layouts.placing import Placer
 from epiturn.reading.layouts.populations import add_populations, add_populations_across, columns_about_population
 from epiturn.reading.layouts.regions_across import stack_regions
 from epiturn.reading.numbers import hold_percentages, holds_numbers
-from epiturn.reading.panel import INCOMPLETE, REGIONS_IN_HEADER, Level, Panel
 from epiturn.reading.scales import scale_in_name
+from epiturn.reading.series_table import INCOMPLETE, REGIONS_IN_HEADER, Level, SeriesTable
 from epiturn.reading.table import Table, text_of
 from epiturn.series.findings import decided
 
@@ -29,7 +29,7 @@ _MOST_ROWS_PER_DAY_WITH_REGIONS_ACROSS = 1.5
 _NAMES_LISTED = 25
 
 
-def read_counts(placer: Placer, region: str | None) -> Panel:
+def read_counts(placer: Placer, region: str | None) -> SeriesTable:
     """The panel of a table whose rows have been placed. `region` is the one asked for, if known."""
     grid = placer.grid
     flag_column, is_incomplete = find_incomplete_rows(grid.table) or (None, None)
@@ -64,7 +64,7 @@ def _is_measure_with_text(table: Table, column: int) -> bool:
     return any(text.isdigit() for text in texts)
 
 
-def _read_in_first_way_that_fits(placer: Placer, numeric: list[int], region: str | None) -> Panel:
+def _read_in_first_way_that_fits(placer: Placer, numeric: list[int], region: str | None) -> SeriesTable:
     grid = placer.grid
     table = grid.table
     is_one_series = grid.series_count == 1
@@ -128,7 +128,7 @@ def _require_different_names(table: Table, names: list[str]) -> None:
             table.find(name, "region")
 
 
-def _tidy(placer: Placer, columns: dict[str, list[int]]) -> Panel:
+def _tidy(placer: Placer, columns: dict[str, list[int]]) -> SeriesTable:
     """`columns` are by measure."""
     grid = placer.grid
     panel = placer.panel(columns, placer.parse([column for own in columns.values() for column in own]))
@@ -136,7 +136,7 @@ def _tidy(placer: Placer, columns: dict[str, list[int]]) -> Panel:
     return panel
 
 
-def _regions_across(placer: Placer, columns: dict[str, dict[str, int]]) -> Panel:
+def _regions_across(placer: Placer, columns: dict[str, dict[str, int]]) -> SeriesTable:
     """`columns` are by measure and then by region."""
     panel = stack_regions(placer, columns)
     add_populations_across(panel, placer.grid.table, placer.options)

@@ -22,13 +22,13 @@ from epiturn.reading.layouts.stacked_measures import unstack_measures
 from epiturn.reading.layouts.wide import as_long, read_wide
 from epiturn.reading.numbers import hold_percentages
 from epiturn.reading.options import ReadOptions, as_list
-from epiturn.reading.panel import Panel
 from epiturn.reading.scales import names_any_value, scale_in_name
+from epiturn.reading.series_table import SeriesTable
 from epiturn.reading.table import Table, text_of
 from epiturn.series.findings import decided
 
 
-def to_panel(table: Table, options: ReadOptions, region: str | None) -> Panel:
+def to_panel(table: Table, options: ReadOptions, region: str | None) -> SeriesTable:
     """`region` is the one that will be asked for, if known. A column that holds it is a column of regions."""
     if not any(column.notna().any() for column in table.columns):
         raise DataError(f"{table.origin} is empty. It needs a row for each day, with a date and a count.")
@@ -61,7 +61,7 @@ def to_panel(table: Table, options: ReadOptions, region: str | None) -> Panel:
     return panel
 
 
-def _describe(panel: Panel, table: Table, settled: set[str]) -> None:
+def _describe(panel: SeriesTable, table: Table, settled: set[str]) -> None:
     """From the columns of indicators or units, but for the `settled` one that named the measures."""
     if panel.linelist:
         return
@@ -77,7 +77,7 @@ def _describe(panel: Panel, table: Table, settled: set[str]) -> None:
         panel.descriptions += [label for label in scales_of_all_rows(table) if label not in panel.descriptions]
 
 
-def _note_mixed_kinds(panel: Panel, table: Table, level_names: set[str]) -> None:
+def _note_mixed_kinds(panel: SeriesTable, table: Table, level_names: set[str]) -> None:
     """Rows of different kinds that never share a day, or that are people, make one series without any conflict."""
     unused = [column for column, name in enumerate(table.names) if name not in level_names]
     for column in columns_of_kinds(table, unused):

@@ -18,9 +18,9 @@ from epiturn.reading import vocabulary
 from epiturn.reading.accumulation import Matrix
 from epiturn.reading.layouts.releases import Releases
 from epiturn.reading.layouts.timeline import Timeline
-from epiturn.reading.panel import Level, require_size
 from epiturn.reading.repetition import STRETCH, Blocks
 from epiturn.reading.revisions import Revisions
+from epiturn.reading.series_table import Level, require_size
 from epiturn.reading.table import Distinct, Indices, Table, label_key, text_of
 
 # Some of a table's rows. All of them are given as a slice, since that takes them without a copy.

@@ -9,7 +9,7 @@ import numpy as np
 from epiturn.errors import EpiturnWarning
 from epiturn.reading.layouts.grid import Grid
 from epiturn.reading.layouts.unplaced import note_rows
-from epiturn.reading.panel import Panel
+from epiturn.reading.series_table import SeriesTable
 from epiturn.reading.table import Indices, Table, text_of
 from epiturn.series.findings import Finding
 
@@ -17,12 +17,12 @@ from epiturn.series.findings import Finding
 _LEAST_CELLS_OF_A_PERSON = 2
 
 
-def count_rows(grid: Grid, undated: Indices) -> Panel:
+def count_rows(grid: Grid, undated: Indices) -> SeriesTable:
     """The rows of each series on each day that has any. `undated` are the rows whose date cannot be read."""
     table = grid.table
     counts = grid.rows_in_slot.astype(float)
     _warn_of_undated_people(table, undated)
-    return Panel(
+    return SeriesTable(
         origin=table.origin,
         levels=grid.levels,
         days=grid.days,

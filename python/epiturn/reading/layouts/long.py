@@ -27,7 +27,7 @@ from epiturn.reading.layouts.releases import Releases, doubtful_report_dates, ev
 from epiturn.reading.layouts.timeline import Timeline
 from epiturn.reading.numbers import holds_numbers
 from epiturn.reading.options import ReadOptions
-from epiturn.reading.panel import Panel
+from epiturn.reading.series_table import SeriesTable
 from epiturn.reading.table import Table, text_of
 from epiturn.series.findings import decided
 
@@ -37,7 +37,7 @@ _LEAST_SHARE_OF_LATER_REPORTS = 0.1
 _NAMES_COUNTS = re.compile(r"(new |n |num |number of )?(cases|casos)|(case )?counts?|freq(uency)?|anzahl( ?fall)?")
 
 
-def read_long(table: Table, options: ReadOptions, region: str | None) -> Panel:
+def read_long(table: Table, options: ReadOptions, region: str | None) -> SeriesTable:
     """A tidy table, a table with regions across the top, or a line list. `region` is the one asked for, if known."""
     timeline, releases = find_days(table, options)
     table.findings += map(decided, timeline.decisions)

@@ -24,8 +24,8 @@ from epiturn.reading.layouts.timeline import Timeline
 from epiturn.reading.layouts.unplaced import faults_of_undated_rows, note_rows
 from epiturn.reading.numbers import are_no_counts, hold_percentages, parse_counts
 from epiturn.reading.options import ReadOptions
-from epiturn.reading.panel import Panel
 from epiturn.reading.scales import has_fractions, scale_in_name
+from epiturn.reading.series_table import SeriesTable
 from epiturn.reading.table import Indices
 from epiturn.series.findings import Finding
 
@@ -64,7 +64,7 @@ class Placer:
         values = self.parse([column])[column]
         return looks_cumulative(self.grid.place(np.where(are_no_counts(values), np.nan, values)))
 
-    def panel(self, columns: dict[str, list[int]], parsed: dict[int, Floats]) -> Panel:
+    def panel(self, columns: dict[str, list[int]], parsed: dict[int, Floats]) -> SeriesTable:
         """The panel of the grid's series. Each measure is the sum of its `columns`, which are among the `parsed`."""
         grid = self.grid
         used = [column for own_columns in columns.values() for column in own_columns]
@@ -81,7 +81,7 @@ class Placer:
             for series, remark in repeats.remarks().items():
                 remarks[series].append(remark)
 
-        return Panel(
+        return SeriesTable(
             origin=grid.table.origin,
             levels=grid.levels,
             days=grid.days,

@@ -11,7 +11,7 @@ from epiturn.reading.header import dates_across
 from epiturn.reading.layouts.grid import ALL_ROWS, Rows, identify_series
 from epiturn.reading.numbers import holds_numbers, parse_counts
 from epiturn.reading.options import ReadOptions
-from epiturn.reading.panel import Panel
+from epiturn.reading.series_table import SeriesTable
 from epiturn.reading.table import Indices, Table
 from epiturn.series.findings import Finding
 
@@ -19,7 +19,7 @@ from epiturn.series.findings import Finding
 _COLUMNS_SEARCHED = 100
 
 
-def population_panel(table: Table, options: ReadOptions) -> Panel | None:
+def population_panel(table: Table, options: ReadOptions) -> SeriesTable | None:
     """The panel of a table of regions and populations, as folders of counts often hold; None for any other table."""
     population_columns = _population_columns(table.names)
     if len(population_columns) != 1 or _has_dates_or_counts(table):
@@ -33,7 +33,7 @@ def population_panel(table: Table, options: ReadOptions) -> Panel | None:
         if vocabulary.names_region(table.names[column]) or not holds_numbers(table, column)
     ]
     series, levels = identify_series(table, label_columns, ALL_ROWS)
-    panel = Panel(
+    panel = SeriesTable(
         origin=table.origin,
         levels=levels,
         days=np.zeros(0, np.int64),
@@ -46,7 +46,7 @@ def population_panel(table: Table, options: ReadOptions) -> Panel | None:
     return panel
 
 
-def add_populations(panel: Panel, table: Table, rows: Rows, series: Indices, options: ReadOptions) -> None:
+def add_populations(panel: SeriesTable, table: Table, rows: Rows, series: Indices, options: ReadOptions) -> None:
     """From the panel's table, if that has a column of populations. `series` is that of each of the rows."""
     columns = _population_columns(table.names[:_COLUMNS_SEARCHED])
     if not columns or options.population is not None:
@@ -58,7 +58,7 @@ def add_populations(panel: Panel, table: Table, rows: Rows, series: Indices, opt
         panel.remarks.setdefault(unusable, []).append(_unusable(table, columns[0]))
 
 
-def add_populations_across(panel: Panel, table: Table, options: ReadOptions) -> None:
+def add_populations_across(panel: SeriesTable, table: Table, options: ReadOptions) -> None:
     """For a table with a column for each region, from columns such as "Population_Guinea"."""
     series_of_region = {vocabulary.words_of(region): series for series, region in enumerate(panel.levels[0].labels)}
     panel.population = np.full(panel.series_count, np.nan)

@@ -8,11 +8,11 @@ import numpy as np
 
 from epiturn.reading.layouts.placing import Placer
 from epiturn.reading.numbers import hold_percentages
-from epiturn.reading.panel import REGIONS_IN_HEADER, Level, Panel, require_size
 from epiturn.reading.revisions import Revisions
+from epiturn.reading.series_table import REGIONS_IN_HEADER, Level, SeriesTable, require_size
 
 
-def stack_regions(placer: Placer, columns: dict[str, dict[str, int]]) -> Panel:
+def stack_regions(placer: Placer, columns: dict[str, dict[str, int]]) -> SeriesTable:
     """A series for each region. `columns` are by measure and then by region; the placer's grid has one series."""
     grid = placer.grid
     regions = list(dict.fromkeys(region for by_region in columns.values() for region in by_region))
@@ -37,7 +37,7 @@ def stack_regions(placer: Placer, columns: dict[str, dict[str, int]]) -> Panel:
         if own.remarks:
             remarks[series] = own.remarks[0]
 
-    return Panel(
+    return SeriesTable(
         origin=grid.table.origin,
         levels=[Level(REGIONS_IN_HEADER, regions)],
         days=grid.days,

@@ -10,7 +10,7 @@ from epiturn.reading.layouts.grid import Grid, Rows
 from epiturn.reading.layouts.stacked_measures import lists_measures
 from epiturn.reading.layouts.unplaced import note_rows
 from epiturn.reading.numbers import holds_numbers
-from epiturn.reading.panel import Level, labels_by_series
+from epiturn.reading.series_table import Level, labels_by_series
 from epiturn.reading.table import Indices, Table, text_of
 
 # A nation's own rows may name no region, but they are at most half of the rows.

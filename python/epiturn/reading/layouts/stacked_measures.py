@@ -14,7 +14,7 @@ from epiturn.reading.accumulation import Matrix
 from epiturn.reading.adding import likeliest_label
 from epiturn.reading.advice import ChoiceNeeded, where_keyword
 from epiturn.reading.layouts.columns import could_be_cases
-from epiturn.reading.panel import INCOMPLETE, Level, Panel, group_by_label, labels_by_series
+from epiturn.reading.series_table import INCOMPLETE, Level, SeriesTable, group_by_label, labels_by_series
 from epiturn.series.findings import decided
 from epiturn.series.measures import MEASURES
 
@@ -30,7 +30,7 @@ def lists_measures(labels: Sequence[str]) -> bool:
     return any(vocabulary.plainly_named_measure(label) for label in distinct)
 
 
-def unstack_measures(panel: Panel, named_labels: dict[str, list[str]]) -> Panel:
+def unstack_measures(panel: SeriesTable, named_labels: dict[str, list[str]]) -> SeriesTable:
     """Where a level names the measure, a panel without that level and with a matrix for each measure.
 
     `named_labels` are those that the user gave for any of the measures.
@@ -78,7 +78,7 @@ def _moved(matrix: Matrix, old_rows: list[int], new_rows: list[int], shape: tupl
     return moved
 
 
-def _level_of_measures(panel: Panel, named_labels: dict[str, list[str]]) -> Level | None:
+def _level_of_measures(panel: SeriesTable, named_labels: dict[str, list[str]]) -> Level | None:
     wanted = [name for names in named_labels.values() for name in names]
     if not wanted:
         return next((level for level in panel.levels if lists_measures(level.labels)), None)
@@ -91,7 +91,7 @@ def _level_of_measures(panel: Panel, named_labels: dict[str, list[str]]) -> Leve
     )
 
 
-def _labels_of_measures(panel: Panel, level: Level, named_labels: dict[str, list[str]]) -> dict[str, str]:
+def _labels_of_measures(panel: SeriesTable, level: Level, named_labels: dict[str, list[str]]) -> dict[str, str]:
     """The label of each measure's rows. The rows with any other label are counted in a finding."""
     labels = list(dict.fromkeys(level.labels))
     chosen = {}

@@ -23,7 +23,7 @@ from epiturn.reading.layouts.row_checks import note_unnamed_rows
 from epiturn.reading.layouts.stray_dates import require_plausible
 from epiturn.reading.numbers import are_no_counts, holds_numbers, parse_counts
 from epiturn.reading.options import ReadOptions
-from epiturn.reading.panel import Level, Panel, require_size
+from epiturn.reading.series_table import Level, SeriesTable, require_size
 from epiturn.reading.table import Indices, Table
 from epiturn.reading.totals import is_total_of
 from epiturn.series.findings import Finding
@@ -34,7 +34,9 @@ _MOST_CELLS_OF_A_NOTE = 0.9
 _LEAST_ROWS_WITH_A_TOTAL = 3
 
 
-def read_wide(table: Table, date_columns: list[int], options: ReadOptions, named_labels: dict[str, list[str]]) -> Panel:
+def read_wide(
+    table: Table, date_columns: list[int], options: ReadOptions, named_labels: dict[str, list[str]]
+) -> SeriesTable:
     """`date_columns` are those whose header looks like a date. `named_labels` are those of each measure's rows."""
     header = read_header(table, date_columns, options)
     header_days = header.days
@@ -54,7 +56,7 @@ def read_wide(table: Table, date_columns: list[int], options: ReadOptions, named
     note_unnamed_rows(table, levels, rows, series)
     measure = measure_of_file(table.origin)
     table.findings += header.findings
-    panel = Panel(
+    panel = SeriesTable(
         origin=table.origin,
         levels=levels,
         days=days,
@@ -146,7 +148,7 @@ def _identify_rows(
 
 
 def _merge_rows(
-    panel: Panel, table: Table, counts: Matrix, rows: Indices, series: Indices, repeats: str | None
+    panel: SeriesTable, table: Table, counts: Matrix, rows: Indices, series: Indices, repeats: str | None
 ) -> None:
     """Fills in the panel's series. One with several rows gets a remark, or a fault if no safe rule says what to do."""
     values = panel.first_matrix

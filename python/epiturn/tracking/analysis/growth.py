@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from epiturn.arrays import Floats, Ints
+from epiturn.tracking.analysis.observed_peaks import check_peak
 from epiturn.tracking.analysis.peaks import keep_after_cases
-from epiturn.tracking.analysis.sightings import check_peak
 from epiturn.tracking.analysis.state import Analysis
 from epiturn.tracking.analysis.totals import add_height
 from epiturn.tracking.curves import FIRST_CASES, positive_log, smoothed

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from epiturn.results.estimate import Estimate
+from epiturn.estimate import Estimate
 from epiturn.series.view import OutbreakView
 from epiturn.tracking.analysis import delays, growth, peaks, totals
 from epiturn.tracking.analysis.state import Analysis

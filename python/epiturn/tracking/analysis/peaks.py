@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from epiturn.tracking.analysis.sightings import check_peak, day_in_words
+from epiturn.tracking.analysis.observed_peaks import check_peak, day_in_words
 from epiturn.tracking.analysis.state import Analysis
 from epiturn.tracking.curves import positive_log
 from epiturn.tracking.estimates import BY_THE_PAPER

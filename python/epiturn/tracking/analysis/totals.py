@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.tracking.analysis.sightings import cases_grow_since, cases_surely_grow
+from epiturn.tracking.analysis.observed_peaks import cases_grow_since, cases_surely_grow
 from epiturn.tracking.analysis.state import LEAST_EVENTS, Analysis
 from epiturn.tracking.estimates import Sheet
 from epiturn.units import WEEK

@@ -1,131 +1,96 @@
-//! How a drawn week falls on its days: by the smooth curve, the weekday pattern and the noise from day to day.
+//! How a week's total falls on its days: by the trend, the weekday pattern and the noise from day to day.
 
-use rand::{Rng, RngExt};
-use rand_distr::{Binomial, Distribution, Gamma};
-
-use super::block::{BLOCK, Row, each};
 use super::random::Key;
-use super::weeks::Weeks;
+use super::rows::zeros;
+use crate::control::Control;
+use crate::elementary::{exp, larger, ln, smaller};
+use crate::error::{Result, require};
+use crate::schedule::Matrix;
 use crate::series::WEEK;
+use crate::widest::widest;
 
-/// Below this, days differ by counting noise alone.
-const NEGLIGIBLE_DISPERSION: f64 = 1e-3;
-/// Keeps the days of a week in which nothing is expected from having no shares at all.
-const LEAST_WEIGHT: f64 = 1e-9;
-/// Up to this many cases, choosing a day for each is quicker than six binomials.
-const MOST_CASES_PLACED: f64 = 150.0;
+/// Beyond this variance, the cube of a normal number no longer has the mean of the gamma that it stands for.
+const MOST_VARIANCE: f64 = 3.0;
+/// Keeps a week whose days all drew nothing from having no shares at all.
+const LEAST_NOISE: f64 = 1e-3;
 
-#[derive(Clone)]
 pub struct Pattern {
-    /// For the days of a week drawn, in their order.
-    factors: [f64; WEEK],
-    noise: Option<Gamma<f64>>,
-    key: Key,
+    /// For the days of a week, in their order.
+    pub factors: [f64; WEEK],
+    /// The days' variance beyond that of counting, over their squared mean.
+    pub dispersion: f64,
+    /// Counts have counting noise, and stay whole.
+    pub counted: bool,
+    /// Added to the weeks before their trend is taken, so that changes between small ones make none.
+    pub offset: f64,
+    pub key: Key,
 }
 
 impl Pattern {
-    pub fn new(factors: [f64; WEEK], dispersion: f64, key: Key) -> Self {
-        let noise = Gamma::new(1.0 / dispersion, dispersion).ok().filter(|_| dispersion > NEGLIGIBLE_DISPERSION);
-        Self { factors, noise, key }
-    }
-}
-
-/// The days of one block of draws. A week is split only when one of its days is asked for.
-pub struct Days<'a> {
-    source: &'a Weeks,
-    /// Without one, the days of a week are level.
-    pattern: Option<&'a Pattern>,
-    block: usize,
-    weeks: &'a [Row],
-    /// The sum of the weeks before each, and of all.
-    weeks_before: Vec<Row>,
-    /// By week, once it is needed.
-    smooth: Vec<Vec<Row>>,
-    /// Each draw's latest split, with the week that it is of.
-    splits: [(Option<usize>, [f64; WEEK]); BLOCK],
-}
-
-impl<'a> Days<'a> {
-    pub fn new(source: &'a Weeks, pattern: Option<&'a Pattern>, block: usize) -> Self {
-        let weeks = source.block(block);
-        let mut weeks_before = Vec::with_capacity(weeks.len() + 1);
-        weeks_before.push([0.0; BLOCK]);
-        for (week, row) in weeks.iter().enumerate() {
-            weeks_before.push(each!(|lane| weeks_before[week][lane] + row[lane]));
-        }
-        let smooth = vec![Vec::new(); weeks.len()];
-        let splits = [(None, [0.0; WEEK]); BLOCK];
-        Self { source, pattern, block, weeks, weeks_before, smooth, splits }
-    }
-
-    /// One draw's value on a day.
-    pub fn on(&mut self, lane: usize, day: usize) -> f64 {
-        self.of_week(lane, day / WEEK)[day % WEEK]
-    }
-
-    /// One draw's sum over the days before `stop`, for values that add up.
-    #[inline]
-    pub fn before(&mut self, lane: usize, stop: usize) -> f64 {
-        let (week, days_into_it) = (stop / WEEK, stop % WEEK);
-        let whole_weeks = self.weeks_before[week][lane];
-        if days_into_it == 0 {
-            return whole_weeks;
-        }
-        whole_weeks + self.of_week(lane, week)[..days_into_it].iter().sum::<f64>()
-    }
-
-    fn of_week(&mut self, lane: usize, week: usize) -> &[f64; WEEK] {
-        if self.splits[lane].0 != Some(week) {
-            self.splits[lane] = (Some(week), self.split(lane, week));
-        }
-        &self.splits[lane].1
-    }
-
-    fn split(&mut self, lane: usize, week: usize) -> [f64; WEEK] {
-        let scale = self.source.scale;
-        let value = self.weeks[week][lane];
-        let Some(pattern) = self.pattern.filter(|_| value > 0.0) else {
-            return [if scale.held { value } else { value / WEEK as f64 }; WEEK];
-        };
-        if self.smooth[week].is_empty() {
-            self.smooth[week] = self.source.smooth_days(self.block, WEEK * week..WEEK * (week + 1));
-        }
-
-        let mut generator = pattern.key.at((self.block * BLOCK + lane) as u64).at(week as u64).generator();
-        let weights: [f64; WEEK] = std::array::from_fn(|day| {
-            let noise = pattern.noise.map_or(1.0, |noise| noise.sample(&mut generator));
-            (self.smooth[week][day][lane] + LEAST_WEIGHT * self.source.offset()) * pattern.factors[day] * noise
+    /// The days of every week but the first and the last, which only set their neighbours' trends.
+    pub fn split(&self, weeks: &Matrix, control: &Control) -> Result<Matrix> {
+        require(weeks.rows >= 2, "a week must come before and after those to be split")?;
+        let mut days = zeros(WEEK * (weeks.rows - 2), weeks)?;
+        let mut logs = weeks.clone();
+        let offset = self.offset;
+        widest!(|math| for value in &mut logs.values {
+            *value = ln(math, *value + offset);
         });
-        if scale.counted {
-            return multinomial(value, &weights, &mut generator);
-        }
-        let sum = if scale.held { WEEK as f64 * value } else { value };
-        let all_weights: f64 = weights.iter().sum();
-        weights.map(|weight| (sum * weight / all_weights).min(scale.limit))
-    }
-}
 
-fn multinomial(cases: f64, weights: &[f64; WEEK], generator: &mut impl Rng) -> [f64; WEEK] {
-    // The weight of each day and those after it.
-    let mut remaining = *weights;
-    for day in (0..WEEK - 1).rev() {
-        remaining[day] += remaining[day + 1];
-    }
-    // The cases on each day or after it.
-    let mut later = [0; WEEK + 1];
-    later[0] = cases as u64;
-    if cases <= MOST_CASES_PLACED {
-        for _ in 0..later[0] {
-            let point = generator.random::<f64>() * remaining[0];
-            for day in 1..WEEK {
-                later[day] += u64::from(point < remaining[day]);
+        for (week, shares) in days.values.chunks_mut(WEEK * weeks.columns).enumerate() {
+            control.check()?;
+            let (totals, key) = (weeks.row(week + 1), self.key.at(week));
+            let around = [logs.row(week), logs.row(week + 1), logs.row(week + 2)];
+            for (day, row) in shares.chunks_mut(weeks.columns).enumerate() {
+                self.weigh(row, day, totals, around, key.at(day));
             }
+            self.share_out(shares, totals, key.at(WEEK));
         }
-    } else {
-        for day in 1..WEEK {
-            let passed_on = Binomial::new(later[day - 1], remaining[day] / remaining[day - 1]);
-            later[day] = passed_on.map_or(0, |passed_on| passed_on.sample(generator));
-        }
+        Ok(days)
     }
-    std::array::from_fn(|day| (later[day] - later[day + 1]) as f64)
+
+    /// A day's weight follows the parabola through the logs of three weeks, times its factor and gamma noise.
+    fn weigh(&self, weights: &mut [f64], day: usize, totals: &[f64], logs: [&[f64]; 3], key: Key) {
+        let from_middle = (day as f64 - (WEEK / 2) as f64) / WEEK as f64;
+        let (factor, dispersion) = (self.factors[day], self.dispersion);
+        let counting = if self.counted { WEEK as f64 / factor } else { 0.0 };
+        widest!(|math| {
+            let draws = weights.len();
+            let (totals, before, during, after) =
+                (&totals[..draws], &logs[0][..draws], &logs[1][..draws], &logs[2][..draws]);
+            for draw in 0..draws {
+                let slope = (after[draw] - before[draw]) / 2.0;
+                let bend = after[draw] - 2.0 * during[draw] + before[draw];
+                let trend = exp(math, from_middle * (slope + bend * from_middle / 2.0));
+
+                // The cube root of a gamma is nearly normal, with a ninth of its variance (Wilson and Hilferty 1931).
+                let variance = smaller(dispersion + counting / larger(totals[draw], 1.0), MOST_VARIANCE) * (1.0 / 9.0);
+                let root = larger(1.0 - variance + variance.sqrt() * key.at(draw).normal(), LEAST_NOISE);
+                weights[draw] = trend * factor * root * root * root;
+            }
+        });
+    }
+
+    /// Turns the days' weights into their parts of the totals. Counts are rounded from a random start, without bias.
+    fn share_out(&self, days: &mut [f64], totals: &[f64], key: Key) {
+        let (draws, counted) = (totals.len(), self.counted);
+        let mut per_weight = vec![0.0; draws];
+        let mut running = vec![0.0; draws];
+        widest!({
+            for row in days.chunks(draws) {
+                per_weight.iter_mut().zip(row).for_each(|(sum, weight)| *sum += weight);
+            }
+            for (draw, (sum, start)) in per_weight.iter_mut().zip(&mut running).enumerate() {
+                *sum = totals[draw] / *sum;
+                *start = key.at(draw).uniform(0);
+            }
+            for row in days.chunks_mut(draws) {
+                for ((value, running), per_weight) in row.iter_mut().zip(&mut running).zip(&per_weight) {
+                    let (part, before) = (*value * per_weight, running.floor());
+                    *running += part;
+                    *value = if counted { running.floor() - before } else { part };
+                }
+            }
+        });
+    }
 }

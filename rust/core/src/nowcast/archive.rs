@@ -1,4 +1,4 @@
-//! What was known when, and taking one-off restatements out of that.
+//! What was known when, and taking one-off backfills out of that.
 //!
 //! When a source changes its definition or its denominators, one release rewrites all of history; when it mends a
 //! mistake, one value collapses. Neither says what the next release will do, but a chain ladder would expect a share
@@ -11,7 +11,7 @@ use crate::series::counts::LAST_DAY;
 
 /// Sums and differences of such days cannot overflow.
 const LARGEST_DAY: i64 = 1 << 53;
-/// A release restates if it moves half of the values that are between these ages, in days, by more than 2%.
+/// A release backfills if it moves half of the values that are between these ages, in days, by more than 2%.
 const YOUNGEST: i64 = 56;
 const OLDEST: i64 = 240;
 const LEAST_CHANGE: f64 = 0.02;
@@ -20,7 +20,7 @@ const FEWEST_MOVED: usize = 4;
 /// A value that falls to under this share of itself was a mistake, if it was a count of at least this many.
 const SHARE_LEFT_BY_MISTAKE: f64 = 0.7;
 const LEAST_MISTAKEN_COUNT: f64 = 30.0;
-/// A source that restates in this many releases, and in more than this share of them, does so by habit.
+/// A source that backfills in this many releases, and in more than this share of them, does so by habit.
 const FEWEST_FOR_HABIT: usize = 3;
 const MOST_SHARE_OF_RELEASES: f64 = 0.25;
 
@@ -59,18 +59,18 @@ impl Archive {
         self.revisions.iter().map(|one| std::mem::replace(&mut latest[self.place(one)], one.value)).collect()
     }
 
-    /// As if each restated value had been published on its new footing from the start.
-    pub fn values_without_restatements(&self, are_counts: bool) -> Vec<f64> {
+    /// As if each backfilled value had been published on its new footing from the start.
+    pub fn values_without_backfills(&self, are_counts: bool) -> Vec<f64> {
         let previous = self.previous_values();
-        let mut restating = self.rewriting_history(&previous);
+        let mut backfilling = self.rewriting_history(&previous);
         for (revision, &previous) in self.revisions.iter().zip(&previous) {
             if revision.value < SHARE_LEFT_BY_MISTAKE * previous && (!are_counts || previous >= LEAST_MISTAKEN_COUNT) {
-                restating.insert(revision.known_on);
+                backfilling.insert(revision.known_on);
             }
         }
-        let is_often = restating.len() as f64 > MOST_SHARE_OF_RELEASES * self.releases.len() as f64;
-        if restating.len() >= FEWEST_FOR_HABIT && is_often {
-            restating.clear();
+        let is_often = backfilling.len() as f64 > MOST_SHARE_OF_RELEASES * self.releases.len() as f64;
+        if backfilling.len() >= FEWEST_FOR_HABIT && is_often {
+            backfilling.clear();
         }
 
         let mut values = vec![0.0; previous.len()];
@@ -78,7 +78,7 @@ impl Archive {
         for (number, revision) in self.revisions.iter().enumerate().rev() {
             let factor = &mut factors[self.place(revision)];
             values[number] = *factor * revision.value;
-            if previous[number] > 0.0 && !revision.value.is_nan() && restating.contains(&revision.known_on) {
+            if previous[number] > 0.0 && !revision.value.is_nan() && backfilling.contains(&revision.known_on) {
                 *factor *= revision.value / previous[number];
             }
         }

@@ -7,13 +7,13 @@ use crate::error::Result;
 /// A week is known if reports cover this many of its days.
 const LEAST_DAYS_OF_A_WEEK: usize = 3;
 /// Reports this far apart, in days, say nothing about the days within a week.
-pub const WEEKLY_SPAN: f64 = 6.5;
+const WEEKLY_SPAN: f64 = 6.5;
 const SPAN_DAYS: i64 = 14;
 
 /// A centred weekly mean is not known for this many days at either end.
 const HALF_WEEK: usize = 3;
-/// Habits of reporting change, so they are judged on the last weeks alone.
-pub const HABIT_DAYS: usize = 7 * 6;
+/// Schedules of reporting change, so they are judged on the last weeks alone.
+pub const SCHEDULE_DAYS: usize = 7 * 6;
 
 /// In the weekday pattern, each week counts for this share of the one after it.
 const PATTERN_FADE: f64 = 0.7;
@@ -60,7 +60,7 @@ impl Curve {
 
         let mut factors = [1.0; WEEK];
         if span < WEEKLY_SPAN {
-            let recent = scaled(last(daily, HABIT_DAYS + 2 * HALF_WEEK), as_counts(daily));
+            let recent = scaled(last(daily, SCHEDULE_DAYS + 2 * HALF_WEEK), as_counts(daily));
             factors = weekday_factors(&recent, reports.end());
         }
         let by_day = factors.iter().cycle().skip(first % WEEK);
@@ -72,7 +72,7 @@ impl Curve {
 }
 
 fn factor_to_counts(daily: &[f64]) -> f64 {
-    let recent = mean(last(daily, HABIT_DAYS));
+    let recent = mean(last(daily, SCHEDULE_DAYS));
     if recent > 0.0 { AS_MANY_CASES / recent } else { 1.0 }
 }
 

@@ -1,13 +1,11 @@
-//! One series as it was published: its repairs, its daily curve, its waves and its habits of reporting.
+//! One series as it was published: its repairs, its daily curve, its waves and its reporting schedule.
 
 pub mod counts;
 pub mod curve;
-pub mod habits;
 pub mod repairs;
+pub mod schedule;
 pub mod tail;
 pub mod waves;
-
-use crate::summary::{from_ordinal, ordinal};
 
 pub const WEEK: usize = 7;
 
@@ -25,6 +23,20 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let (lower, &mut high, _) = ordinals.select_nth_unstable(count / 2);
     let low = if count.is_multiple_of(2) { lower.iter().copied().max().unwrap_or(high) } else { high };
     (from_ordinal(low) + from_ordinal(high)) / 2.0
+}
+
+/// An integer that is ordered as the float is, and quicker to compare.
+fn ordinal(value: f64) -> i64 {
+    flip_negative(value.to_bits() as i64)
+}
+
+fn from_ordinal(ordinal: i64) -> f64 {
+    f64::from_bits(flip_negative(ordinal) as u64)
+}
+
+fn flip_negative(bits: i64) -> i64 {
+    let all_but_sign_if_negative = ((bits >> (i64::BITS - 1)) as u64 >> 1) as i64;
+    bits ^ all_but_sign_if_negative
 }
 
 /// The last `count` values, or all if there are fewer.

@@ -1,0 +1,85 @@
+"""From an archive to its calibrated nowcast: the core against its NumPy twins."""
+
+import numpy as np
+from epiturn import _core
+from epiturn.nowcasting.grid import grid_for
+from epiturn.series.archive import Archive
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from twins.nowcasting import backfill, calibration, triangle
+from twins.nowcasting.past_errors import releases_to_repeat
+
+SEEDS = st.integers(0, 2**32)
+STEPS = st.sampled_from([1, 7])
+
+
+def random_releases(generator, step):
+    """The last ones of up to 90 rows. Daily ones may skip weekends, and a few of any are skipped."""
+    rows = generator.integers(12, 90)
+    releases = step * np.arange(rows - generator.integers(3, rows), rows)
+    is_kept = generator.random(len(releases)) > 0.05
+    if step == 1 and generator.random() < 0.5:
+        is_kept &= releases % 7 < 5
+    is_kept[[0, -1]] = True
+    return releases[is_kept]
+
+
+def random_archive(generator, step, releases, from_increments):
+    """Values mostly rise to their final size. Some fall or are withdrawn, and one release may backfill all."""
+    days = np.arange(0, releases[-1] + 1, step)
+    finals = generator.choice([3, 300]) * np.exp(np.cumsum(generator.normal(0, 0.1, len(days))))
+    ages = (releases[:, None] - days) / step
+    increments = generator.poisson(finals * 0.5 ** (np.abs(ages) + 1))
+    increments -= generator.poisson(finals * 0.01 * (ages < 6))
+    values = np.maximum(np.cumsum(increments * (ages >= 0), axis=0) + np.rint(finals) * (ages[0] > 0), 0)
+    values[generator.integers(len(releases)) :] *= generator.choice([1, 0.5, 1.1])
+    if not from_increments:
+        values[generator.random(values.shape) < 0.005] = np.nan
+    values[ages < 0] = -1
+    release, row = np.nonzero((ages >= 0) & (np.diff(values, axis=0, prepend=-1) != 0))
+    return Archive(days[row], releases[release], values[release, row], releases, releases[-1], from_increments, step)
+
+
+@given(SEEDS, STEPS, st.booleans())
+def test_backfills(seed, step, are_counts):
+    generator = np.random.default_rng(seed)
+    archive = random_archive(generator, step, random_releases(generator, step), from_increments=False)
+    assert_array_equal(_core.previous_values(archive), backfill.previous_values(archive))
+    expected = backfill.without_backfills(archive, are_counts).value
+    assert_allclose(_core.values_without_backfills(archive, are_counts), expected)
+
+
+@given(SEEDS, STEPS, st.booleans(), st.booleans(), st.integers(1, 3))
+def test_triangle_and_calibration(seed, step, from_increments, are_counts, regions):
+    generator = np.random.default_rng(seed)
+    releases = random_releases(generator, step)
+    archives = [random_archive(generator, step, releases, from_increments) for _ in range(regions)]
+    grid = grid_for(archives, np.arange(0, releases[-1] + 1, step), step * int(generator.integers(1, 12)))
+    source = _core.Source(archives, grid, are_counts)
+    learned = source.learn(archives[0])
+
+    def ladder_of(cells, pooled=None):
+        grain = triangle.grain_of(cells, grid, are_counts)
+        return _core.nowcast_ladder(cells, grid.first_typical_row, step, grain, releases_to_repeat(grid), pooled)
+
+    total = triangle.added_up((triangle.triangle_of(archive, grid) for archive in archives), grid)
+    missed = triangle.missed_releases(total, grid, are_counts)
+    cells = triangle.triangle_of(archives[0], grid)
+    cells = triangle.without_releases(cells, missed | triangle.missed_releases(cells, grid, are_counts))
+    assert_array_equal(source.cells(archives[0]), cells)
+    assert_allclose(learned.grain, triangle.grain_of(cells, grid, are_counts))
+    ladder = ladder_of(cells, ladder_of(triangle.without_releases(total, missed)) if regions > 1 else None)
+    assert_allclose(learned.reported_by, np.exp(-ladder.log_factors()).mean(axis=0))
+
+    nowcasts = ladder.nowcasts().reshape(releases_to_repeat(grid), len(grid.delays), -1)
+    _, own_scales, _ = learned.calibrated()
+    for usual_scales in (None, generator.lognormal(0, 1, own_scales.shape)):
+        lines, scales, scores = learned.calibrated(usual_scales)
+        expected = calibration.calibrate(nowcasts, grid, learned.grain, usual_scales)
+        outlook = expected.outlook
+        if not from_increments:
+            outlook = calibration.with_doubt_of_few_versions(outlook, grid, len(releases))
+        assert_allclose(lines.T, list(vars(outlook).values()), rtol=1e-6, atol=1e-9)
+        assert_allclose(scales, expected.scales, rtol=1e-6)
+        assert_allclose(scores.T, [expected.scores, expected.loadings], rtol=1e-6, atol=1e-9)
