@@ -1,10 +1,6 @@
 """Random inputs for the forecast's kernels."""
 
 import numpy as np
-from epiturn.forecasters.learned import dependence
-from epiturn.forecasters.learned.network import NORMAL_SCORES
-from epiturn.forecasting.smoothing import daily_weights
-from epiturn.forecasting.specification import Specification
 from epiturn.series.calendar import Calendar
 from epiturn.series.history import History
 from epiturn.series.view import OutbreakView
@@ -39,44 +35,3 @@ def random_series(seed, scale, cumulative):
     series = series.since(seed % 2 * (series.days // 3))
     assume(len(series.counts("cases")))
     return series
-
-
-def random_specification(seed, draws=None, scale=None, days=None):
-    """`days` are the first day forecast and the day after the last."""
-    generator = np.random.default_rng(seed)
-    draws = draws or int(generator.choice([1, 5, 32, 71]))
-    scale = scale or generator.choice(["count", "count", "rate", "share"])
-    silence = int(generator.choice([0, 0, 3, 16]))
-    first, stop = days or (silence, silence + int(generator.choice([1, 7, 10, 28, 60])))
-    weeks = -(-stop // 7)
-    copula = generator.normal(size=(weeks, dependence.OUTPUTS_PER_WEEK))
-    leaning, novelty, loading = dependence.of_one_region(dependence.parameters(copula[None])[0])
-    offset = 1.0 if scale == "count" else 0.3
-    now = generator.uniform(0, 6)
-    return Specification(
-        seed=seed,
-        measure=0,
-        region=int(generator.integers(2**32)),
-        draws=draws,
-        leaning=leaning,
-        novelty=novelty,
-        loading=loading,
-        weeks_behind=int(generator.choice([0, 0, 2, 20])),
-        now=now,
-        offset=offset,
-        quantiles=np.sort(generator.normal(0, 0.7, (generator.integers(1, 9), len(NORMAL_SCORES)))),
-        levels=NORMAL_SCORES,
-        counted=bool(scale == "count"),
-        held=bool(scale == "share"),
-        limit={"count": generator.choice([500.0, 8e9, 8e9]), "rate": np.inf, "share": 100.0}[scale],
-        known_weeks=offset * np.expm1(now) * generator.uniform(0.7, 1.3, (2, generator.choice([1, draws]))),
-        smoothing=daily_weights(weeks),
-        factors=generator.uniform(0.5, 1.5, 7) if generator.random() < 0.7 else None,
-        dispersion=generator.choice([0, 0.1]),
-        first_weekday=int(generator.integers(7)),
-        period=[None, None, 7.0, 30.4][generator.integers(4)],
-        chance=generator.choice([0, 0.5, 1, 1], 7),
-        lapse_chance=generator.choice([0, 0.02]),
-        unreported_from=int(generator.integers(first + 1)),
-        forecast=(first, stop),
-    )

@@ -10,12 +10,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from epiturn import _core
-from epiturn.forecasting.specification import Growth, Total, Wanted, WavePast
-from epiturn.reproduction.curve import RtSeries
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
-from kernel_inputs import random_specification
 
 SURVIVAL = np.array([1, 0.6, 0.3, 0.0])
 # Twelve days of a rate with a level and a slope, under no scenario.
@@ -90,13 +87,6 @@ CONVOLUTION_PROBLEM = {"survival": SURVIVAL, "basis": BASIS, "spans": SPANS}
 CONVOLUTION_CURVE = {"survival": SURVIVAL, "basis": BASIS, "changes": CHANGES}
 
 
-def nowcast_triangle(cells, pooled_cells, first_row, step, grain, releases):
-    pooled = _core.nowcast_ladder(pooled_cells, first_row, step, grain, releases)
-    ladder = _core.nowcast_ladder(cells, first_row, step, grain, releases, pooled)
-    ladder.nowcasts()
-    ladder.log_factors()
-
-
 def draw_late_reports(rows, grain, correlation, seed, count):
     _core.nowcast_draws(rows, grain, True, (correlation, correlation), (seed, seed), count)
 
@@ -106,46 +96,38 @@ def nowcast_archive(day, known_on, value, releases, usual_scales, **grid):
     _core.previous_values(archive)
     _core.values_without_backfills(archive, True)
     source = _core.Source([archive, archive], SimpleNamespace(**grid), False)
-    source.cells(archive)
     source.learn(archive).calibrated(usual_scales)
 
 
-def read_series(reported, start, stop, value, most_weeks):
+def read_series(reported, start, stop, value, most_weeks, days):
     _core.repair_counts(reported, True)
     _core.repair_counts(reported, False)
     _core.usual_spans(reported)
     _core.wave_starts(reported)
-    _core.summarise_answers([reported])
     reports = SimpleNamespace(start=start, stop=stop, value=value, held=False)
     _core.tail_looks_incomplete(reports, True)
     _core.daily_curve(reports, False, most_weeks)
-    _core.reporting_habits(reported, reports, stop, False)
+    _core.reporting_schedule(reports, stop, days, days, False)
 
 
 def smooth_rt(start, stop, value, weights, first, last, late_days, completeness, finals):
     reports = SimpleNamespace(start=start, stop=stop, value=value, held=False)
-    _core.rt_curves([RtSeries(reports, False, weights, (first, last), (late_days, completeness, finals), 0)])
+    _core.rt_curve(reports, False, weights, (first, last), (late_days, completeness, finals))
 
 
-def draw_forecast(step, shift, coupling, **fields):
-    wanted = SPECIFICATION._replace(**fields)
-    _core.forecast_normals(wanted)
-    sampler = _core.Sampler(wanted, (_core.Sampler(SPECIFICATION), shift, coupling))
-    sampler.days()
-    sampler.expected()
-    sampler.to_come(step)
-    sampler.published(step)
+def draw_rt(log_median, log_sd, uncertainty, factors, scores):
+    _core.rt_draws(log_median, log_sd, uncertainty, (factors, factors), scores)
 
 
-def read_off_forecast(start, stop, value, weights, rising, capacity, log_sd, rows_end, **past):
-    sampler = _core.Sampler(SPECIFICATION)
-    reports = SimpleNamespace(start=start, stop=stop, value=value, held=False)
-    _core.forecast_weekly_means(sampler, past["level"], past["revisions"])
-    _core.forecast_active(sampler, (weights, reports))
-    growth = Growth("cases", 0.1, log_sd, 0.1, (weights, weights), rising, weights)
-    totals = [Total("cases", capacity, rising, rows_end)]
-    wave = WavePast(reports=reports, **past)
-    _core.forecast_answers([Wanted({"cases": sampler}, "cases", wave, (weights, reports), capacity, growth, totals)])
+def draw_days(table, factor, dispersion, first, key):
+    _core.split_weeks(table, [factor] * 7, dispersion, True, factor, key)
+    _core.hold_back(table, [factor] * 7, dispersion, first, key)
+
+
+def add_up(table, edges, new_edges, weights, first):
+    _core.regroup(table, edges, new_edges, False)
+    _core.convolve(table, weights, first)
+    _core.whole_counts(table, weights)
 
 
 def look_up_chances(shape, values):
@@ -154,15 +136,10 @@ def look_up_chances(shape, values):
 
 
 REPORTS = {"start": TIMES, "stop": TIMES + 1, "value": 20 + TIMES}
-SPECIFICATION = random_specification(0, 5, "count", days=(2, 12))._replace(factors=np.ones(7), period=None)
-NUMBERS_TO_DRAW_FROM = {
-    name: value
-    for name, value in SPECIFICATION._asdict().items()
-    if isinstance(value, int | float | np.ndarray) and not isinstance(value, bool)
-}
+SQUARE = np.full((3, 3), 0.3)
 
 ENTRY_POINTS = {
-    "one series": (read_series, {"reported": 20 * (TIMES % 4), **REPORTS, "most_weeks": 3}),
+    "one series": (read_series, {"reported": 20 * (TIMES % 4), **REPORTS, "most_weeks": 3, "days": 12}),
     "rt": (
         smooth_rt,
         {
@@ -176,27 +153,20 @@ ENTRY_POINTS = {
         },
     ),
     "distributions": (look_up_chances, {"shape": 2.0, "values": COUNTS}),
-    "forecast": (draw_forecast, {**NUMBERS_TO_DRAW_FROM, "step": 7, "shift": 0, "coupling": np.array([0.5])}),
-    "answers": (
-        read_off_forecast,
-        {
-            **REPORTS,
-            "weights": SURVIVAL,
-            "rising": np.arange(5.0),
-            "capacity": 9.0,
-            "log_sd": 0.2,
-            "rows_end": 0,
-            "level": COUNTS,
-            "revisions": np.ones((2, 5)),
-            "first": 4,
-            "most_passed": 0.1,
-            "end_level": 0.5,
-        },
+    "draws of rt": (
+        draw_rt,
+        {"log_median": 0.1, "log_sd": 0.2, "uncertainty": 0.1, "factors": np.ones(1), "scores": COUNTS / 8},
     ),
-    "triangle": (
-        nowcast_triangle,
-        {"cells": BASIS, "pooled_cells": BASIS, "first_row": 1, "step": 1.0, "grain": 1.0, "releases": 3},
+    "copula": (
+        _core.copula_scores,
+        {"own": SQUARE, "shared": SQUARE, "leaning": SQUARE, "novelty": SQUARE[0], "loading": SQUARE[0], "weeks_behind": 1},
     ),
+    "quantiles": (
+        _core.values_at_scores,
+        {"scores": SQUARE, "quantiles": SQUARE, "levels": COUNTS[:3], "now": 1.0, "offset": 1.0},
+    ),
+    "days": (draw_days, {"table": BASIS, "factor": 1.0, "dispersion": 0.1, "first": 1, "key": 0}),
+    "sums": (add_up, {"table": SQUARE, "edges": COUNTS[:4], "new_edges": COUNTS, "weights": SQUARE[0], "first": 1}),
     "archive": (
         nowcast_archive,
         {

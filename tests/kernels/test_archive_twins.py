@@ -4,19 +4,19 @@ import numpy as np
 from epiturn import _core
 from epiturn.nowcasting.grid import grid_for
 from epiturn.series.archive import Archive
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from twins.nowcasting import backfill, calibration, triangle
+from twins.nowcasting import backfill, calibration, ladder, triangle
 from twins.nowcasting.past_errors import releases_to_repeat
 
 SEEDS = st.integers(0, 2**32)
 STEPS = st.sampled_from([1, 7])
 
 
-def random_releases(generator, step):
-    """The last ones of up to 90 rows. Daily ones may skip weekends, and a few of any are skipped."""
-    rows = generator.integers(12, 90)
+def random_releases(generator, step, most_rows=90):
+    """The last ones of some rows. Daily ones may skip weekends, and a few of any are skipped."""
+    rows = generator.integers(12, most_rows)
     releases = step * np.arange(rows - generator.integers(3, rows), rows)
     is_kept = generator.random(len(releases)) > 0.05
     if step == 1 and generator.random() < 0.5:
@@ -50,29 +50,49 @@ def test_backfills(seed, step, are_counts):
     assert_allclose(_core.values_without_backfills(archive, are_counts), expected)
 
 
+class Learning:
+    """What the core learns from the first of some random archives, and the twins' triangles of them."""
+
+    def __init__(self, generator, step, from_increments, are_counts, regions, most_rows):
+        self.releases = random_releases(generator, step, most_rows)
+        archives = [random_archive(generator, step, self.releases, from_increments) for _ in range(regions)]
+        grid = grid_for(archives, np.arange(0, self.releases[-1] + 1, step), step * int(generator.integers(1, 12)))
+        self.grid, self.are_counts = grid, are_counts
+        self.learned = _core.Source(archives, grid, are_counts).learn(archives[0])
+
+        total = triangle.added_up((triangle.triangle_of(archive, grid) for archive in archives), grid)
+        missed = triangle.missed_releases(total, grid, are_counts)
+        cells = triangle.triangle_of(archives[0], grid)
+        self.cells = triangle.without_releases(cells, missed | triangle.missed_releases(cells, grid, are_counts))
+        self.total = triangle.without_releases(total, missed) if regions > 1 else None
+        self.grain = triangle.grain_of(self.cells, grid, are_counts)
+
+    def links(self, age):
+        def links_of(cells, pooled):
+            grain = triangle.grain_of(cells, self.grid, self.are_counts)
+            return ladder.links(cells, self.grid.first_typical_row, self.grid.step, grain, len(cells) - 1 - age, pooled)
+
+        return links_of(self.cells, None if self.total is None else links_of(self.total, None))
+
+
 @given(SEEDS, STEPS, st.booleans(), st.booleans(), st.integers(1, 3))
-def test_triangle_and_calibration(seed, step, from_increments, are_counts, regions):
+def test_triangle_and_links(seed, step, from_increments, are_counts, regions):
+    learning = Learning(np.random.default_rng(seed), step, from_increments, are_counts, regions, most_rows=90)
+    links = learning.links(age=0)
+    log_factors = np.array([ladder.outlook(links, row)[0] for row in range(len(links.rises))])
+    assert_allclose(learning.learned.grain, learning.grain)
+    assert_allclose(learning.learned.reported_by, np.exp(-log_factors).mean(axis=0), rtol=1e-6)
+
+
+# The twin of the smoother is slow, and runs once for each release.
+@settings(max_examples=6)
+@given(SEEDS, STEPS, st.booleans(), st.booleans(), st.integers(1, 3))
+def test_past_nowcasts_and_calibration(seed, step, from_increments, are_counts, regions):
     generator = np.random.default_rng(seed)
-    releases = random_releases(generator, step)
-    archives = [random_archive(generator, step, releases, from_increments) for _ in range(regions)]
-    grid = grid_for(archives, np.arange(0, releases[-1] + 1, step), step * int(generator.integers(1, 12)))
-    source = _core.Source(archives, grid, are_counts)
-    learned = source.learn(archives[0])
-
-    def ladder_of(cells, pooled=None):
-        grain = triangle.grain_of(cells, grid, are_counts)
-        return _core.nowcast_ladder(cells, grid.first_typical_row, step, grain, releases_to_repeat(grid), pooled)
-
-    total = triangle.added_up((triangle.triangle_of(archive, grid) for archive in archives), grid)
-    missed = triangle.missed_releases(total, grid, are_counts)
-    cells = triangle.triangle_of(archives[0], grid)
-    cells = triangle.without_releases(cells, missed | triangle.missed_releases(cells, grid, are_counts))
-    assert_array_equal(source.cells(archives[0]), cells)
-    assert_allclose(learned.grain, triangle.grain_of(cells, grid, are_counts))
-    ladder = ladder_of(cells, ladder_of(triangle.without_releases(total, missed)) if regions > 1 else None)
-    assert_allclose(learned.reported_by, np.exp(-ladder.log_factors()).mean(axis=0))
-
-    nowcasts = ladder.nowcasts().reshape(releases_to_repeat(grid), len(grid.delays), -1)
+    learning = Learning(generator, step, from_increments, are_counts, regions, most_rows=20)
+    learned, grid, releases = learning.learned, learning.grid, learning.releases
+    links_by_age = [learning.links(age) for age in range(releases_to_repeat(grid))]
+    nowcasts = ladder.past_nowcasts(learning.cells, step, learning.grain, links_by_age)
     _, own_scales, _ = learned.calibrated()
     for usual_scales in (None, generator.lognormal(0, 1, own_scales.shape)):
         lines, scales, scores = learned.calibrated(usual_scales)
@@ -80,6 +100,6 @@ def test_triangle_and_calibration(seed, step, from_increments, are_counts, regio
         outlook = expected.outlook
         if not from_increments:
             outlook = calibration.with_doubt_of_few_versions(outlook, grid, len(releases))
-        assert_allclose(lines.T, list(vars(outlook).values()), rtol=1e-6, atol=1e-9)
-        assert_allclose(scales, expected.scales, rtol=1e-6)
-        assert_allclose(scores.T, [expected.scores, expected.loadings], rtol=1e-6, atol=1e-9)
+        assert_allclose(lines.T, list(vars(outlook).values()), rtol=1e-5, atol=1e-7)
+        assert_allclose(scales, expected.scales, rtol=1e-5)
+        assert_allclose(scores.T, [expected.scores, expected.loadings], rtol=1e-5, atol=1e-7)

@@ -10,44 +10,8 @@ from twins.nowcasting import ladder, level
 
 SEEDS = st.integers(0, 2**32)
 STEPS = st.sampled_from([1.0, 7.0])
-GRAINS = st.sampled_from([0.01, 1.0, 3.0])
 # The twin of the smoother takes a tenth of a second.
 FEW = settings(max_examples=8)
-
-
-def random_triangle(generator, rows, delays):
-    """With empty early rows, falls, unseen cells and the future's corner unseen."""
-    sizes = generator.choice([0.5, 20, 2000]) * np.exp(np.cumsum(generator.normal(0, 0.2, rows)))
-    sizes[: generator.integers(4)] = 0
-    changes = generator.poisson(np.outer(sizes, generator.dirichlet(np.ones(delays)))).astype(float)
-    cells = np.cumsum(np.where(generator.random(changes.shape) < 0.1, -changes // 3, changes), axis=1)
-    is_future = np.add.outer(np.arange(rows), np.arange(delays)) >= rows
-    return np.where(is_future | (generator.random(cells.shape) < 0.1), np.nan, cells)
-
-
-@given(SEEDS, STEPS, GRAINS, st.integers(1, 60), st.integers(2, 20), st.booleans())
-def test_links(seed, step, grain, rows, delays, is_pooled):
-    generator = np.random.default_rng(seed)
-    first = int(generator.integers(3))
-    pooled = pooled_twin = None
-    if is_pooled:
-        others = random_triangle(generator, rows, delays)
-        pooled = _core.nowcast_ladder(others, first, step, grain, 1)
-        pooled_twin = ladder.links(others, first, step, grain, rows - 1, None)
-    cells = random_triangle(generator, rows, delays)
-    found = _core.nowcast_ladder(cells, first, step, grain, 1, pooled).log_factors()
-    twin = ladder.links(cells, first, step, grain, rows - 1, pooled_twin)
-    expected = [ladder.outlook(twin, row)[0] for row in range(len(found))]
-    np.testing.assert_allclose(np.clip(found, -20, 20), expected, rtol=1e-6, atol=1e-9)
-
-
-@FEW
-@given(SEEDS, STEPS, GRAINS, st.integers(3, 18), st.integers(2, 6))
-def test_past_nowcasts(seed, step, grain, rows, delays):
-    cells = random_triangle(np.random.default_rng(seed), rows, delays)
-    found = _core.nowcast_ladder(cells, 0, step, grain, 3).nowcasts().reshape(3, delays, 9)
-    links = [ladder.links(cells, 0, step, grain, rows - 1 - age, None) for age in range(3)]
-    np.testing.assert_allclose(found, ladder.past_nowcasts(cells, step, grain, links), rtol=1e-5, atol=1e-7)
 
 
 @FEW

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 from epiturn import _core
-from epiturn.forecasting.reporting import Reporting
+from epiturn.series.schedule import DailySchedule
 from epiturn.series import repairs
 from epiturn.series.curve import Curve
 from epiturn.series.repairs.gaps import as_spans
@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from kernel_inputs import random_reports, random_series
 from numpy.testing import assert_allclose, assert_array_equal
-from twins import curve, habits, tail, waves
+from twins import curve, schedule, tail, waves
 from twins.repairs import gaps, order
 
 SEEDS = st.integers(0, 2**32)
@@ -43,15 +43,13 @@ def test_usual_spans(seed):
 
 @MANY
 @given(SEEDS, SCALES, st.booleans())
-def test_the_curve_and_the_habits(seed, scale, cumulative):
+def test_the_curve_and_the_schedule(seed, scale, cumulative):
     series = random_series(seed, scale, cumulative)
     found = Curve.of(series, "cases")
     for name, expected in curve.curve(series.counts("cases"), scale == "count").items():
         assert_allclose(getattr(found, name), expected, rtol=1e-11, atol=1e-13, err_msg=name)
-    found_period, *found_habits = dataclasses.astuple(Reporting.of(series, "cases"))
-    period, *expected_habits = dataclasses.astuple(habits.habits(series, "cases"))
-    assert found_period == period
-    assert_allclose(np.hstack(found_habits), np.hstack(expected_habits), atol=1e-14)
+    found, expected = DailySchedule.of(series, "cases"), schedule.schedule(series, "cases")
+    assert_allclose(np.hstack(dataclasses.astuple(found)), np.hstack(dataclasses.astuple(expected)), atol=1e-14)
 
 
 @MANY

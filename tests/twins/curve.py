@@ -9,7 +9,6 @@ import numpy as np
 from epiturn.arrays import Floats, Ints
 from epiturn.forecasters.learned.context import WEEKS_BACK, last_columns
 from epiturn.series.counts import Counts
-from epiturn.series.curve import WEEKLY_SPAN
 from epiturn.tracking.waves import centred_mean
 
 # A week is known if reports cover this many of its days.
@@ -18,6 +17,7 @@ _SPAN_DAYS = 14
 # A centred weekly mean is not known for this many days at either end.
 _HALF_WEEK = 3
 # Habits of reporting change, so they are judged on the last weeks alone.
+WEEKLY_SPAN = 6.5
 HABIT_DAYS = 7 * 6
 
 # In the weekday pattern, each week counts for this share of the one after it.

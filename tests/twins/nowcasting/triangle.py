@@ -41,7 +41,7 @@ def triangle_of(archive: Archive, grid: ReleaseGrid) -> Floats:
     # A day lies beyond the grid if its value was withdrawn.
     on_grid = (rows >= 0) & (rows < grid.rows)
     rows = rows[on_grid]
-    delays = np.maximum(grid.release_of(archive.known_on[on_grid]) - rows, 0)
+    delays = np.maximum(grid.cut_offs.searchsorted(archive.known_on[on_grid]) - rows, 0)
     values = archive.value[on_grid]
 
     # Revisions are in order, so the latest one of a cell has the highest number. One spare column takes the rest.
@@ -64,7 +64,7 @@ def triangle_of(archive: Archive, grid: ReleaseGrid) -> Floats:
 
 def _before_first_opening(archive: Archive, grid: ReleaseGrid) -> Flags:
     """The cells of daily rows that have met only weekdays on which the source hardly ever reports."""
-    releases = grid.release_of(archive.releases[archive.releases >= grid.cut_offs[0]])
+    releases = grid.cut_offs.searchsorted(archive.releases[archive.releases >= grid.cut_offs[0]])
     by_weekday = np.bincount(releases % WEEK, minlength=WEEK)
     is_closed = by_weekday < _CLOSED_SHARE * by_weekday.max()
     weekdays = releases_of(np.empty((grid.rows, len(grid.delays)))) % WEEK
