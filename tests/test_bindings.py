@@ -159,7 +159,14 @@ ENTRY_POINTS = {
     ),
     "copula": (
         _core.copula_scores,
-        {"own": SQUARE, "shared": SQUARE, "leaning": SQUARE, "novelty": SQUARE[0], "loading": SQUARE[0], "weeks_behind": 1},
+        {
+            "own": SQUARE,
+            "shared": SQUARE,
+            "leaning": SQUARE,
+            "novelty": SQUARE[0],
+            "loading": SQUARE[0],
+            "weeks_behind": 1,
+        },
     ),
     "quantiles": (
         _core.values_at_scores,

@@ -34,7 +34,9 @@ CALLABLES = [*et.__all__, *members_of(type(resolve))]
 @pytest.mark.parametrize("name", CALLABLES)
 def test_the_docstring_has_its_sections(name):
     errors = validate.validate(f"epiturn.{name}")["errors"]
-    assert [error for error in errors if error[0] not in NOT_OUR_STYLE] == []
+    # A protocol is never called, but inherits a signature that takes anything.
+    excused = NOT_OUR_STYLE | {"PR01"} if name == "Forecaster" else NOT_OUR_STYLE
+    assert [error for error in errors if error[0] not in excused] == []
 
 
 @pytest.mark.parametrize("name", members_of((property, cached_property)))

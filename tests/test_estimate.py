@@ -19,9 +19,9 @@ def test_an_estimate_in_words(estimate, text):
     assert str(estimate) == text
 
 
-def test_sorted_quantiles_are_median_unbiased():
+def test_sorted_quantiles_are_numpys_own():
     ordered = np.sort(np.random.default_rng(0).normal(size=(3, 40)))
-    expected = np.quantile(ordered, LEVELS, axis=1, method="median_unbiased").T
+    expected = np.quantile(ordered, LEVELS, axis=1).T
     assert_allclose(sorted_quantiles(ordered, LEVELS), expected)
 
 

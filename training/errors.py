@@ -14,7 +14,7 @@ from epiturn.arrays import Floats, Ints
 from epiturn.forecasters.learned import dependence, network
 from epiturn.forecasters.learned.context import WEEKS_AHEAD
 from epiturn.forecasters.learned.network import KNOTS, MEDIAN, NORMAL_SCORES, QUANTILE_LEVELS, Array, Layers
-from epiturn.forecasters.learned.outlook import CASE_LEAD
+from epiturn.forecasters.learned.sampling import CASE_LEAD
 from epiturn.forecasters.learned.weights import quantiles_of
 
 from training.examples import Examples

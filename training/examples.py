@@ -53,9 +53,9 @@ class Examples:
         """Without anything that was reported after `last_day`."""
         later = np.where(self.known_on <= last_day, self.later, np.nan)
         # A late region has seen its neighbours' later weeks.
-        panel_ends = np.zeros(self.context.max() + 1, dtype=np.int64)
-        np.maximum.at(panel_ends, self.context, self.last_day)
-        keep = np.isfinite(later[:, :4]).any(axis=1) & (panel_ends[self.context] <= last_day)
+        context_ends = np.zeros(self.context.max() + 1, dtype=np.int64)
+        np.maximum.at(context_ends, self.context, self.last_day)
+        keep = np.isfinite(later[:, :4]).any(axis=1) & (context_ends[self.context] <= last_day)
         return dataclasses.replace(self, later=later).where(keep)
 
     def column(self, name: str) -> Floats:

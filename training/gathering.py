@@ -12,9 +12,8 @@ import numpy as np
 from epiturn.arrays import Floats, Ints
 from epiturn.forecasters.learned.context import CASE_WEEKS, DAYS_BACK, WEEKS_AHEAD, WEEKS_BACK, Context, last_columns
 from epiturn.forecasters.learned.features import LEARNED_DISEASES, Features
-from epiturn.forecasting.basis import curves_of, leading_cases
 from epiturn.series.calendar import Calendar
-from epiturn.series.curve import Curve, panel_of
+from epiturn.series.curve import Curve, curves_of
 from epiturn.series.history import History
 from epiturn.series.view import OutbreakView
 
@@ -194,12 +193,11 @@ def daily_examples(source: Daily, every: int, generator: np.random.Generator) ->
             names = [name for name in curves if measure in curves[name]]
             if not names:
                 continue
-            own = [curves[name][measure] for name in names]
-            leading = [leading_cases(curves[name]) if measure == "deaths" else None for name in names]
-            after = [outcomes[name, measure].after(curve.end) for name, curve in zip(names, own, strict=True)]
+            regions = [curves[name] for name in names]
+            after = [outcomes[name, measure].after(curves[name][measure].end) for name in names]
             later = np.array([weeks for weeks, _ in after])
             known_on = calendar.origin + np.array([position for _, position in after])
-            context = panel_of(own, leading, calendar.dated, source.disease, source.generation_time)
+            context = Context.of(regions, measure, calendar.dated, source.disease, source.generation_time)
             named = dataclasses.replace(source, name=source.name + ("-deaths" if measure == "deaths" else ""))
             examples = _examples(context, later, known_on, named, names, altered=False)
             yield dataclasses.replace(examples, last_day=np.full(len(examples), calendar.origin + stop - 1))

@@ -26,7 +26,7 @@ def test_nothing_after_the_cut_off_reaches_an_example():
     one = examples_of(source).until(last_day)
     other = examples_of(dataclasses.replace(source, values=changed)).until(last_day)
     assert len(one) > 100
-    for name in ("values", "guides", "later"):
+    for name in ("values", "baselines", "later"):
         assert np.array_equal(getattr(one, name), getattr(other, name), equal_nan=True)
 
 

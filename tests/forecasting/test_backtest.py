@@ -38,3 +38,12 @@ def test_the_forecast_beats_the_baseline_on_italy(jhu):
     assert result.calibration[0.95] == overall["cover95"]
     parts = result.scores[["spread", "overprediction", "underprediction"]]
     assert_allclose(parts.sum(axis=1), result.scores["wis"])
+
+
+def test_intervals_hold_the_truth_as_often_as_they_claim(data):
+    states = et.read_regions(data / "seasons/covid-2024/truth.csv.gz", cumulative=False)
+    scores = pd.concat(backtest.scores for backtest in et.backtest(states, origins=20, every=14, draws=200).values())
+    assert len(scores) > 4000
+    # Intervals that were 30% narrower or wider would hold 36% or 62% in place of a half.
+    assert scores["cover50"].mean() == pytest.approx(0.5, abs=0.06)
+    assert scores["cover95"].mean() == pytest.approx(0.95, abs=0.025)

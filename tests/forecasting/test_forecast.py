@@ -22,7 +22,11 @@ def test_shape_seed_and_pickle(example):
     assert not forecast.paths.equals(et.forecast(example, days=28, draws=301, seed=5).paths)
     assert pickle.loads(pickle.dumps(forecast)).milestones.equals(forecast.milestones)
     assert list(forecast.projections) == ["convolution", "growth", "delay", "lines"]
-    assert "only if the trend holds" in repr(forecast)
+
+
+def test_printing_fits_no_model(example, monkeypatch):
+    monkeypatch.setattr("epiturn.forecasting.regions.projections_beside", lambda _: pytest.fail("A model was fitted."))
+    assert "Weekly cases" in repr(et.forecast(example, draws=50))
 
 
 def test_stale_data_are_flagged_and_then_refused():

@@ -80,5 +80,5 @@ def test_the_chart_of_rt_has_no_jump(example):
     assert ahead.loc[example.end, 0.5] == approx(forecast.milestones.loc["rt_now", "median"], rel=1e-3)
     assert ahead[0.5].iloc[1] == approx(ahead[0.5].iloc[0], rel=0.03)
 
-    so_far = forecast.plot("rt", ax=Figure().subplots()).lines[0].get_ydata()
+    so_far = forecast.plot("rt", ax=Figure().subplots()).lines[1].get_ydata()
     assert so_far[-30:] == approx(past[0.5].iloc[-30:].to_numpy())

@@ -6,6 +6,8 @@ import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
+from epiturn.hubs.submission import Remarks
+from epiturn.notes import Note, Topic
 from pytest import approx
 
 FILE = "model-output/team-model/2030-02-23-team-model.csv"
@@ -247,10 +249,22 @@ def test_the_workers_that_are_asked_for_are_checked(hub):
     assert "Dask" in hub("--scheduler", "nonsense://", status=2).stderr
 
 
-def test_nowcasts_do_not_crowd_out_a_caution(hub, monkeypatch):
-    from epiturn.hubs.submission import Remarks
-    from epiturn.nowcasting.series import NOWCAST_USED
+def test_nowcasts_do_not_crowd_out_a_caution():
+    remarks = Remarks()
+    for number in range(5):
+        remarks.add(Note(f"A nowcast in place {number}.", Topic.NOWCAST))
+    remarks.add("A caution.")
+    assert remarks.lines(most_codes=3)[0] == "A caution."
 
-    routine = [f"{NOWCAST_USED} in place {number}." for number in range(5)]
-    monkeypatch.setattr(Remarks, "lines", lambda self, most_codes: [*routine, "A caution."])
-    assert hub().stdout.count("Note: A caution.") == 2
+
+def test_a_users_forecaster_writes_the_submission(hub, tmp_path):
+    (tmp_path / "seven.py").write_text(
+        "import epiturn as et\n"
+        "class Seven:\n"
+        "    def predict(self, panel, horizon, draws, seed):\n"
+        "        return {name: et.Samples([[7] * draws] * horizon) for name in panel.regions}\n"
+    )
+    hub("--forecaster", "seven:Seven")
+    (file,) = (tmp_path / "model-output" / "team-model").glob("*.csv")
+    rows = pd.read_csv(file, dtype={"location": str}).query("output_type == 'quantile' and horizon >= 0")
+    assert set(rows.query("location == '01'")["value"]) == {7}

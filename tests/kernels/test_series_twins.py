@@ -4,10 +4,10 @@ import dataclasses
 
 import numpy as np
 from epiturn import _core
-from epiturn.series.schedule import DailySchedule
 from epiturn.series import repairs
 from epiturn.series.curve import Curve
 from epiturn.series.repairs.gaps import as_spans
+from epiturn.series.schedule import DailySchedule
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from kernel_inputs import random_reports, random_series

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 from epiturn.models import projection
 from epiturn.models.misfit import against_rt
-from epiturn.models.read_off import Batch, blur_peak_dates, read_off
+from epiturn.models.read_off import ReplicateBatch, blur_peak_dates, read_off
 from epiturn.models.withholding import BestFit, reasons_withheld
+from epiturn.targets.load import Load
 from epiturn.views import view_of
 from helpers import outbreak_of, wave
 
@@ -155,9 +156,9 @@ def test_a_curve_that_is_nowhere_near_the_counts_is_refused():
 
 def test_a_replicate_that_is_far_off_the_data_has_no_peak_height():
     cases = np.outer([1, 1e7], 10 * np.exp(-(((np.arange(60) - 20) / 9) ** 2)))
-    batch = Batch(slice(2), {"expected": cases, "active": cases, "rt": 0 * cases}, np.zeros((2, 20), bool))
+    batch = ReplicateBatch(slice(2), {"expected": cases, "active": cases, "rt": 0 * cases}, np.zeros((2, 20), bool))
     series = view_of(outbreak_of(cases[0, :40]))
-    answers = read_off(batch, series, None, None, follows_trend=True)
+    answers = read_off(batch, series, Load(), None, follows_trend=True)
     assert answers["peak_height"].tolist() == [cases[0].max(), np.inf]
     reasons = reasons_withheld(answers, batch.runaway, series, np.full(2, np.nan), BestFit())
     assert "too few to fix the curve's height" in reasons["peak_date"]

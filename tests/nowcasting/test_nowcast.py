@@ -208,3 +208,15 @@ def test_a_given_delay_counts_from_the_end_of_the_file():
 def test_a_bad_delay_is_refused(options, message):
     with pytest.raises(et.DataError, match=message):
         et.read([1, 3, 2, 4], cumulative=False, **options)
+
+
+@pytest.mark.parametrize(("share_delays", "least", "most"), [(True, 0.5, 1), (False, -0.1, 0.4)])
+def test_regions_errors_go_together_as_far_as_their_delays_do(share_delays, least, most):
+    tables = []
+    for region in range(8):
+        wandering = np.random.default_rng(0 if share_delays else region).normal(0, 0.3, 30).repeat(5)
+        tables.append(reports(np.full(150, 500), 5 * np.exp(wandering), seed=region).assign(region=f"R{region}"))
+    regions = et.read_regions(pd.concat(tables), by="region", date="date", report_date="report_date", cases="cases")
+    nowcasts = et.nowcast(regions.as_of(MONDAY + 149 * DAY), draws=500)
+    correlations = np.corrcoef([nowcast.paths.tail(7).sum() for nowcast in nowcasts.values()])
+    assert least < correlations[np.triu_indices(len(nowcasts), 1)].mean() < most

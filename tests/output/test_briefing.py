@@ -9,8 +9,11 @@ import pytest
 from epiturn.briefing import last_week
 from epiturn.briefing.attention import Priority, attention_of
 from epiturn.briefing.standing import Standing
-from epiturn.output.report.chart import Chart
-from epiturn.output.report.figures import Figures
+from epiturn.forecasters.choice import chosen_forecaster
+from epiturn.output.charts import pens
+from epiturn.output.charts.chart import Chart
+from epiturn.output.charts.forecast import ForecastCharts
+from epiturn.output.charts.svg import laid_out
 from epiturn.results.question import Question
 from epiturn.series.calendar import Calendar
 from epiturn.views import view_of
@@ -24,18 +27,19 @@ def text_of(page):
 
 @pytest.mark.parametrize("top", [0, 3, 950, 1e5, 1e13])
 def test_no_band_leaves_its_chart(top):
-    chart = Chart("Title", "Cases", Calendar(0, dated=True), 1, whole=True)
-    chart.line("reported", "", [0, 1, 2], [0, np.nan, min(top, 400)])
-    chart.band("outer", "", [2, 3], [0, 0], [0, top])
-    laid_out = chart.laid_out()
-    numbers = [int(number) for _, path in laid_out["shapes"] for number in re.findall(r"-?\d+", path)]
-    assert 0 <= min(numbers) <= max(numbers) <= laid_out["grid"]
-    assert ("logarithmic" in laid_out["unit"]) == (top >= 1e5)
+    chart = Chart("Title", "Cases", Calendar(0, dated=True), values="counts")
+    chart.line(pens.PAST, "", [0, 1, 2], [0, np.nan, min(top, 400)])
+    chart.band(pens.INNER_BAND, "", [2, 3], [0, 0], [0, top])
+    page = laid_out(chart)
+    numbers = [int(number) for _, path in page["shapes"] for number in re.findall(r"-?\d+", path)]
+    assert 0 <= min(numbers) <= max(numbers) <= page["grid"]
+    assert ("logarithmic" in page["unit"]) == (top >= 1e5)
 
 
 def test_last_weeks_forecast_is_the_one_that_was_made_then(weekly_regions):
     regions = {name: view_of(outbreak) for name, outbreak in weekly_regions.items()}
-    remade = last_week.last_weeks_forecasts(regions, Question.of(days=14, draws=101))["Simulated North"]
+    question = Question.of(days=14, draws=101)
+    remade = last_week.last_weeks_forecasts(regions, question, chosen_forecaster(None))["Simulated North"]
     original = et.forecast(weekly_regions.as_of("2030-02-06"), days=14, draws=101)["Simulated North"]
     assert str(remade.known_on.date()) == "2030-02-06"
     assert remade.forecast.weekly.equals(original.weekly)
@@ -65,9 +69,9 @@ def test_regions_are_judged_against_their_own_past_and_not_by_their_size():
 def test_every_scenario_gets_a_line_unlike_the_others(example, example_fit):
     projection = example_fit.resample(20).project(10)
     names = ["Trend holds", *(f"Scenario {number}" for number in range(1, 11))]
-    figures = Figures(Standing(et.forecast(example, days=10, draws=20)))
-    legend = figures.scenarios(dict.fromkeys(names, projection)).laid_out()["legend"]
-    assert len({style for style, name in legend if name in names}) == len(names)
+    charts = ForecastCharts(Standing(et.forecast(example, days=10, draws=20)))
+    legend = laid_out(charts.scenarios(dict.fromkeys(names, projection)))["legend"]
+    assert len({style for _, style, name in legend if name in names}) == len(names)
 
 
 @pytest.mark.slow

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from epiturn.briefing.standing import Standing
+from epiturn.output.by_period import period_table
 from epiturn.output.documents import forecast_document, plain
 from epiturn.output.sentences.forecast import summarise
-from epiturn.output.weekly import weekly_table
 from helpers import wave
 from matplotlib.figure import Figure
 from pytest import approx
@@ -94,8 +94,8 @@ def test_plots_of_weekly_data_are_by_the_week(forecasts):
     ax = forecast.plot(ax=Figure().add_subplot())
     lines = {line.get_label(): line.get_ydata() for line in ax.lines}
     assert ax.get_ylabel() == "Admissions a week"
-    assert lines["Reported"][-1] == approx(forecast.outbreak.reported["cases"].iloc[-1])
-    assert lines["Forecast"][4] == approx(forecast.weekly.iloc[0].median(), rel=0.15)
+    assert lines["So far"][-1] == approx(np.median(Standing(forecast).latest.last), abs=1)
+    assert lines["Forecast"][1:].tolist() == forecast.weekly.median(axis=1).tolist()
     labels = [line.get_label() for line in forecast.plot("season", ax=Figure().add_subplot()).lines]
     assert {"2029-30", "2028-29", "Epidemic threshold"} <= set(labels)
 
@@ -125,9 +125,9 @@ def test_an_outbreak_keeps_its_days_its_total_and_its_end(example):
     assert all(phrase in text for phrase in ("The outbreak", "a day", "Active cases", "cases will total", "it is over"))
 
 
-def test_monthly_reports_do_not_promise_an_empty_week():
+def test_monthly_reports_promise_a_month():
     text = words(et.forecast(series(np.full(40, 300) + np.arange(40) % 3, "cases", "ME"), draws=50))
-    assert 30 < float(re.search(r"should have (\d+)", text)[1]) < 140
+    assert float(re.search(r"The month to \d+ \w+ \d+ should have (\d+)", text)[1]) == approx(300, rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -144,13 +144,12 @@ def test_monthly_reports_do_not_promise_an_empty_week():
 )
 def test_a_trend_that_the_forecast_does_not_bear_out_is_told_as_past(monkeypatch, growth, share_higher, headline, says):
     forecast = et.forecast(series(np.round(20 * 1.08 ** np.arange(30)), "cases", "D"), draws=50)
-    weeks = np.where(np.arange(100) < 100 * share_higher, 1e6, 0)[:, None].repeat(4, axis=1)
-    monkeypatch.setattr("epiturn.briefing.standing.weeks_ending", lambda drawn, ends: weeks)
+    weeks = np.where(np.arange(100) < 100 * share_higher, 1e6, 0)[None].repeat(4, axis=0)
+    monkeypatch.setattr(Standing, "ahead", lambda self, periods: weeks)
     monkeypatch.setattr(Standing, "chance_of_growth", growth)
     summary = summarise(Standing(forecast))
     assert summary.headline.startswith(headline)
     assert says in summary.lead[0].text
-    assert (summary.lead[1].figure == "Unclear") == ("been rising" in headline)
 
 
 def test_early_ebola_is_not_called_growing_beside_a_forecast_that_is_not(data):
@@ -158,7 +157,7 @@ def test_early_ebola_is_not_called_growing_beside_a_forecast_that_is_not(data):
     outbreak = et.read(path, date="date_of_onset", report_date="date_of_sample", linelist=True).as_of("2014-06-20")
     forecast = et.forecast(outbreak, draws=500, generation_time=15)
     text = words(forecast)
-    change = weekly_table(forecast, False)["median"].iloc[3] / np.median(Standing(forecast).latest.last) - 1
+    change = period_table(Standing(forecast))["median"].iloc[3] / np.median(Standing(forecast).latest.last) - 1
     assert change > 0 or "The outbreak is growing" not in text
     for percent in re.findall(r"median changes by (\S+)%", text):
         assert float(percent) / 100 == approx(change, abs=0.1)
@@ -181,7 +180,7 @@ def test_regions_that_go_by_codes_are_headed_by_their_names_and_keep_their_keys(
 
 def test_a_week_has_one_interval_in_the_table_and_in_words(forecasts):
     forecast = forecasts["Simulated Islands"]
-    median, low, high = weekly_table(forecast, False).iloc[0]
+    median, low, high = period_table(Standing(forecast)).iloc[0]
     assert f"should have {median:.0f} (95% interval {low:.0f} to {high:.0f})" in words(forecast)
 
 

@@ -5,7 +5,9 @@ from functools import partial
 
 import epiturn as et
 import pytest
-from epiturn.output.plots import style
+from epiturn.output.charts import pens
+from epiturn.output.charts.chart import PLAIN_NUMBERS, Chart
+from epiturn.output.charts.plot import plot
 from matplotlib.figure import Figure
 
 # Matplotlib would fail on this if it took it for mathematics.
@@ -78,10 +80,12 @@ def test_the_whole_interval_is_shown(example, of):
     assert forecast.plot(of, ax=Figure().add_subplot()).get_ylim()[1] >= forecast.bands(of)[0.975].iloc[1:].max()
 
 
-@pytest.mark.parametrize(("highest", "labels"), [(2000, []), (1e6, ["Log scale above 1k"])])
+@pytest.mark.parametrize(("highest", "labels"), [(2000, []), (1e6, ["Log scale above 1,000"])])
 def test_a_far_interval_does_not_flatten_the_rest(highest, labels):
-    ax = Figure().add_subplot()
-    style.fit_height(ax, 900, highest)
+    chart = Chart("Title", "Cases", PLAIN_NUMBERS)
+    chart.line(pens.PAST, "", [0, 1], [0, 900])
+    chart.band(pens.INNER_BAND, "", [1, 2], [0, 0], [900, highest])
+    ax = plot(chart, Figure().add_subplot())
     _, share_of_height = (ax.transScale + ax.transLimits).transform((0, 900))
     assert share_of_height > 0.4
     assert ax.get_ylim()[1] >= highest
@@ -95,7 +99,7 @@ def test_a_subclass_of_a_result_is_drawn_as_the_result_is(example):
     forecast = et.forecast(example, days=14, draws=100)
     fields = {field.name: getattr(forecast, field.name) for field in dataclasses.fields(forecast)}
     ax = OurForecast(**fields).plot(ax=Figure().add_subplot())
-    assert ax.get_ylabel() == "New cases a day"
+    assert ax.get_ylabel() == "Cases a day"
 
 
 def test_aligned_regions_check_the_days_asked_for(example):

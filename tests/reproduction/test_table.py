@@ -133,7 +133,7 @@ def test_a_long_curve_has_no_seams_and_ends_as_its_last_days_alone_do():
 
 
 def test_the_draws_of_the_last_day_are_the_tables(example):
-    draws = view_of(et.forecast(example, days=7)).digest.answers["rt_now"]
+    draws = view_of(et.forecast(example, days=7)).source.summary.answers["rt_now"]
     last = et.rt(example).iloc[-1]
     assert np.quantile(draws, [0.025, 0.5, 0.975]) == approx(last[[0.025, 0.5, 0.975]].tolist(), rel=0.005)
     assert [draws.mean(), draws.std()] == approx([last["mean"], last["sd"]], rel=0.02)

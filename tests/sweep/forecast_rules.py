@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 from epiturn.briefing.standing import Standing, median_of
-from epiturn.output.weekly import shown_weeks
+from epiturn.output.by_period import shown_periods
 
 
 def in_forecast(forecast):
@@ -62,13 +62,13 @@ def _of_the_wave(forecast):
 def _against_the_data(forecast):
     standing = Standing(forecast)
     outbreak = forecast.outbreak
-    weeks = shown_weeks(forecast).to_numpy()
+    weeks = shown_periods(standing).to_numpy()
     rules = {
         "the weeks ahead are numbers, and none is negative": np.isfinite(weeks).all() and weeks.min() >= 0,
         "a share is at most 100%": outbreak.scale != "share" or weeks.max() <= 100,
     }
     latest = standing.latest
-    if latest is None or latest.name != "week" or latest.before is None:
+    if latest is None or latest.period is None or latest.before is None:
         return rules
     last = median_of(latest.last)
     before = median_of(latest.before)

@@ -4,39 +4,60 @@ import epiturn as et
 import numpy as np
 import pytest
 from epiturn.series.calendar import Calendar
+from epiturn.targets.course import Course
+from epiturn.targets.limits import cap_total
 from epiturn.targets.load import Load
-from epiturn.targets.milestones import cap_total, read_off, tabulate
+from epiturn.targets.milestones import Summary
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from pandas import Timestamp
 from pandas.testing import assert_frame_equal
 from scipy import stats
 
 
+def tabulate(answers, calendar, withheld):
+    return Summary(calendar, answers, withheld).table()
+
+
 def test_what_lies_past_the_horizon_is_infinite():
-    curves = np.array([[1.0, 9.0, 4.0, 0.1, 0.0], [1.0, 2.0, 3.0, 4.0, 5.0]])
-    answers = read_off(curves, active=2 * curves, today=2, capacity=9)
-    assert list(answers["peak_date"]) == [1, np.inf]
-    assert list(answers["peak_passed"]) == [1, 0]
-    assert list(answers["highest_ahead"]) == [0.1, 5]
-    assert list(answers["capacity_date"]) == [np.inf, 4]
-    assert list(answers["end_date"]) == [3, np.inf]
+    course = Course.of_curves(np.array([[1.0, 9.0, 4.0, 0.1, 0.0], [1.0, 2.0, 3.0, 4.0, 5.0]]))
+    day, height = course.peak()
+    assert list(course.censored(day)) == [1, np.inf]
+    assert list(height) == [9, 5]
+    assert list(course.highest_after(2)) == [0.1, 5]
+    assert list(course.first_above(4, since=2)) == [np.inf, 4]
+    assert list(course.stays_below(0.5)) == [3, np.inf]
+
+
+@given(st.integers(0, 2**32), st.integers(0, 7))
+def test_a_past_that_is_held_once_gives_the_answers_of_the_whole_curves(seed, known):
+    generator = np.random.default_rng(seed)
+    curves = generator.integers(0, 5, (6, 8)).astype(float)
+    curves[:, :known] = curves[0, :known]
+    course = Course(np.arange(8), curves[0, :known], curves[:, known:].T)
+    first = generator.integers(0, 8, 6)
+    from_first = np.where(np.arange(8) >= first[:, None], curves, -1)
+    assert_allclose(course.peak(), [curves.argmax(axis=1), curves.max(axis=1)])
+    assert_allclose(course.peak(first), [from_first.argmax(axis=1), from_first.max(axis=1)])
+    assert_allclose(course.stays_below(3), Course.of_curves(curves).stays_below(3))
 
 
 @pytest.mark.parametrize(("stay", "beds"), [(3, [35, 35, 15, 12]), ([0.5, 0.5], [15, 12.5, 5, 2])])
 def test_earlier_cases_still_fill_beds(stay, beds):
     before = np.array([99.0, 20.0, 40.0])
     cases = np.array([[10.0, 20.0, 0.0, 4.0]])
-    assert_allclose(Load(stay, admitted=0.5).active(before, cases), [beds])
+    assert_allclose(Load(stay, admitted=0.5).active(before, cases.T).T, [beds])
 
 
 @pytest.mark.parametrize("stay", [5.6, et.Gamma(5.6, 6.5), et.Gamma(5.6, 1), stats.poisson(5.6), stats.expon(0, 5.6)])
 def test_steady_admissions_fill_as_many_beds_a_day_as_the_mean_stay(stay):
-    assert_allclose(Load(stay).active(np.ones(400), np.ones((1, 3))), 5.6, rtol=0.003)
+    assert_allclose(Load(stay).active(np.ones(400), np.ones((3, 1))), 5.6, rtol=0.003)
 
 
 def test_a_path_stops_when_its_room_is_used_up():
     paths = np.array([[1.0, 2.0, 3.0], [4.0, 8.0, 1.0], [4.0, np.inf, np.nan]])
-    assert list(cap_total(paths, room=10)) == [False, True, True]
+    cap_total(paths, room=10)
     assert paths.tolist() == [[1, 2, 3], [4, 6, 0], [4, 6, 0]]
 
 

@@ -189,7 +189,7 @@ def test_a_height_far_beyond_the_data_is_withheld(jhu):
 
 def test_the_rt_plot_ends_at_the_estimate(example):
     tracking = et.track(example, draws=100)
-    _, curve = tracking.plot("rt", ax=Figure().subplots()).lines
+    curve, _ = tracking.plot("rt", ax=Figure().subplots()).lines
     assert curve.get_ydata()[-1] == approx(tracking["rt"].value)
 
 

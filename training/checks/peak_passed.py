@@ -8,7 +8,9 @@ from pathlib import Path
 import epiturn as et
 import numpy as np
 import pandas as pd
-from epiturn.forecasting.curve import WEEKLY_SPAN
+from epiturn.results.answers import is_under_way
+from epiturn.series.period import Period
+from epiturn.targets.wave import first_day_of_wave
 from epiturn.tracking.waves import centred_mean
 from epiturn.views import view_of
 
@@ -19,7 +21,7 @@ _DRAWS = 200
 _ORIGINS = 16
 _MOST_REGIONS = 60
 _LEAST_DAYS_KNOWN = 30
-# From this chance of growth on, the forecast limits the chance that the peak has passed.
+# From this chance of growth on, the forecast takes the present rise for a new wave.
 _LIKELY_GROWTH = 0.8
 _WEEKLY = {"cumulative": False}
 # The file, how to read it, the weights that have not seen its origins, and the first and last of those.
@@ -77,9 +79,12 @@ def _outcomes(regions: Mapping[str, et.Outbreak], origins: pd.DatetimeIndex) -> 
 
 
 def _had_passed(forecast: et.Forecast, to_horizon: et.Outbreak) -> bool:
-    """Whether the highest 7-day mean, or weekly report, since the forecast's wave began came by its origin."""
+    """Whether the highest 7-day mean, or weekly report, of the forecast's wave or season came by its origin."""
+    evidence = view_of(forecast).prediction.evidence()
     series = view_of(to_horizon)
-    reports = series.counts("cases")
-    levels = reports.daily if np.median(reports.length) >= WEEKLY_SPAN else centred_mean(reports.daily)
-    first = view_of(forecast).digest.calendar.origin - series.calendar.origin
+    daily = series.counts("cases").daily
+    levels = centred_mean(daily) if series.period is Period.DAY else daily
+    first = first_day_of_wave(evidence.curve, evidence.rt)
+    if evidence.season is not None and is_under_way(evidence.season):
+        first = max(int(evidence.season.edges[0]), 0)
     return bool(first + levels[first:].argmax() < len(forecast.outbreak))

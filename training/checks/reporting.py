@@ -12,7 +12,7 @@ import epiturn as et
 import numpy as np
 import pandas as pd
 from epiturn.arrays import Flags
-from epiturn.forecasting.reporting import Reporting
+from epiturn.series.schedule import DailySchedule
 
 from training.checks.common import holds, pooled, use_weights
 from training.disturbances import thinned
@@ -51,10 +51,10 @@ _RHYTHMS: dict[str, Rhythm] = {
     "weekdays, with lapses": _weekdays_with_lapses,
     "daily, then weekly": _daily_then_weekly,
 }
-_AS_FOUND = Reporting.of
+_AS_FOUND = DailySchedule.of
 
 
-def _never_missing(*arguments: object) -> Reporting:
+def _never_missing(*arguments: object) -> DailySchedule:
     """A rhythm that is taken to hold: a usual weekday always has its report, and none lapses."""
     found = _AS_FOUND(*arguments)
     return dataclasses.replace(found, chance=np.where(found.chance > 0.8, 1.0, found.chance), lapse_chance=0.0)
@@ -80,7 +80,7 @@ def irregular(data: Path, weights: Path) -> pd.DataFrame:
 def _weeks_covered(reports: pd.Series, origin: int) -> list[tuple[bool, bool, bool]]:
     known = et.read(reports.iloc[:origin], cumulative=False)
     weekly = et.forecast(known, days=28, draws=_DRAWS).weekly.to_numpy()
-    with mock.patch.object(Reporting, "of", _never_missing):
+    with mock.patch.object(DailySchedule, "of", _never_missing):
         if_regular = et.forecast(known, days=28, draws=_DRAWS).weekly.to_numpy()
     truth = reports.to_numpy()[origin : origin + 28].reshape(4, 7).sum(axis=1)
     return [

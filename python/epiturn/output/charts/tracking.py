@@ -94,6 +94,10 @@ def _rt(table: pd.DataFrame, calendar: Calendar) -> Chart:
     return chart
 
 
+def _position(moment: pd.Timestamp | float, calendar: Calendar) -> float:
+    return calendar.position(moment) if isinstance(moment, pd.Timestamp) else moment - calendar.origin
+
+
 def _hindcast(hindcast: pd.DataFrame, calendar: Calendar) -> Chart:
     chart = Chart("Turning point, by the last day of data used", "Turning point", calendar, values="days")
     hindcast = hindcast.dropna(subset="value")
@@ -101,7 +105,7 @@ def _hindcast(hindcast: pd.DataFrame, calendar: Calendar) -> Chart:
         return chart
     days = positions(hindcast.index, calendar)
     estimates, lows, highs = (
-        np.array([unbounded if pd.isna(value) else calendar.position(value) for value in hindcast[column]])
+        np.array([unbounded if pd.isna(value) else _position(value, calendar) for value in hindcast[column]])
         for column, unbounded in (("value", np.nan), ("low", -np.inf), ("high", np.inf))
     )
     # Early intervals can span years, so all are cut to a range around the estimates.

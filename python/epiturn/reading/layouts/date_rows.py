@@ -113,7 +113,7 @@ def read_header(table: Table, date_columns: list[int], options: ReadOptions) -> 
         return DatedRows(days, list(map(decided, decisions)))
     first_cell = text_of(cells[0])
     name = first_cell if date_words.names_week(first_cell) else name
-    moved = periods.date_by_period_end(days, name, place, dated=options.dated)
+    moved = periods.date_by_period_end(days, name, place, dated=options.dated, cumulative=options.cumulative)
     return DatedRows(moved.days, [*map(decided, decisions), *filter(None, [moved.finding])], moved.shift)
 
 
@@ -238,7 +238,13 @@ def _by_period_end(table: Table, column: int, dated_rows: DatedRows, options: Re
     if looks_like_starts and not header_says and options.dated is None:
         sign = _sign_of_week_starts(table, column, dated_rows.days[rows], rows, options)
     moved = periods.date_by_period_end(
-        dated_rows.days, name, _place_of(table, column), dated=options.dated, linelist=options.linelist, sign=sign
+        dated_rows.days,
+        name,
+        _place_of(table, column),
+        dated=options.dated,
+        linelist=options.linelist,
+        cumulative=options.cumulative,
+        sign=sign,
     )
     return DatedRows(moved.days, [*dated_rows.findings, *filter(None, [moved.finding])], moved.shift)
 

@@ -39,7 +39,14 @@ class Moved(NamedTuple):
 
 
 def date_by_period_end(
-    days: Floats, name: str, place: str, *, dated: str | None, linelist: bool = False, sign: str | None = None
+    days: Floats,
+    name: str,
+    place: str,
+    *,
+    dated: str | None,
+    linelist: bool = False,
+    cumulative: bool | None = None,
+    sign: str | None = None,
 ) -> Moved:
     """Moves the rows' `days` if the user, the header `name` or another `sign` says that they start their periods.
 
@@ -59,6 +66,10 @@ def date_by_period_end(
     else:
         ends = _ends_by_header(starts, name, linelist)
         reason = f"the header says {name!r}"
+        # Nobody ends a month's count on its first day, but a running total may well be taken then.
+        if ends is None and not (linelist or cumulative) and _name_months_by_first_days(starts, name):
+            ends = _ends_of_regular_periods(starts)
+            reason = "each is the first of a month"
 
     if ends is None:
         return Moved(days, finding=None if linelist else _doubt(starts, name))
@@ -78,6 +89,10 @@ def could_start_periods(some_days: Floats) -> bool:
     if len(days) == 0:
         return False
     return _mostly(np.isin(weekdays(days), (calendar.SUNDAY, calendar.MONDAY))) or _start_months(days)
+
+
+def _name_months_by_first_days(starts: Ints, name: str) -> bool:
+    return len(starts) >= _LEAST_DATES_FOR_RHYTHM and _start_months(starts) and not date_words.names_end(name)
 
 
 def _ends_as_told(starts: Ints, name: str, place: str) -> Ends:
