@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from epiturn.targets.epidemic_threshold import epidemic_period, epidemic_threshold
 from epiturn.targets.season_calendar import earlier_seasons, usual_season, with_epidemics
+from epiturn.series.period import Period, Periods
 from epiturn.views import view_of
 from pytest import approx
 
@@ -53,13 +54,14 @@ def test_thresholds_from_earlier_seasons_tell_a_real_epidemic_from_the_weeks_bef
         season = usual_season(series, "cases", is_known_seasonal=True)
         if season is None:
             continue
-        seasons = with_epidemics(earlier_seasons(series, "cases", season, season.week_ends(series.days - 1)))
+        weeks = Periods(Period.WEEK, series.days, series.calendar)
+        seasons = with_epidemics(earlier_seasons(series, "cases", season, weeks))
         for number, one in enumerate(seasons):
-            threshold = epidemic_threshold([older.weeks for older in seasons[number + 1 :]])
+            threshold = epidemic_threshold([older.values for older in seasons[number + 1 :]])
             if threshold is not None:
-                period = epidemic_period(one.weeks)
-                during.append(one.weeks[period.start : period.stop] - threshold)
-                before.append(one.weeks[: period.start] - threshold)
+                period = epidemic_period(one.values)
+                during.append(one.values[period.start : period.stop] - threshold)
+                before.append(one.values[: period.start] - threshold)
     during, before = np.concatenate(during), np.concatenate(before)
     # Vega et al. found a sensitivity of 72% and a specificity of 96%, with five seasons or more.
     assert (during[~np.isnan(during)] > 0).mean() > 0.72

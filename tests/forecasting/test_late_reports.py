@@ -57,7 +57,7 @@ def test_a_backtest_of_whole_versions_starts_where_each_ended(seasons):
 def test_belo_horizonte_in_march_2021_had_not_peaked(data):
     file = data / "nowcasts" / "belo-horizonte-sari" / "reports.csv.gz"
     outbreak = et.read(file, date="date", report_date="report_date", cases="count", cumulative=False)
-    forecast = et.forecast(outbreak.as_of("2021-03-08"), days=28)
+    forecast = et.forecast(outbreak.as_of("2021-03-08"), days=28, draws=20_000)
     came = outbreak.reported["cases"].loc["2021-03-09":"2021-03-15"].sum()
     assert forecast.milestones.loc["peak_passed", "probability"] < 0.5
     assert forecast.weekly.iloc[0].quantile(0.025) < came < forecast.weekly.iloc[0].quantile(0.975)

@@ -45,8 +45,11 @@ def _of_the_wave(forecast):
     growing = table.loc["growing", "probability"]
     passed = table.loc["peak_passed", "probability"]
     today = forecast.outbreak.end
-    rules = {"not surely growing and past its peak": not (growing > 0.81 and passed > 0.4)}
+    rules = {}
     if "peak_date" in median:
+        # A rise may have just ended, and a season may rise again beneath its peak.
+        is_long_past = forecast.season is None and median["peak_date"] < forecast.outbreak.reported.index[-8]
+        rules["a wave that is surely growing did not peak weeks ago"] = not (growing > 0.81 and is_long_past)
         rules["a peak that has passed is in the past"] = (median["peak_date"] <= today) == (passed >= 0.5)
         rules["a peak has a height"] = median["peak_height"] > 0
     if {"peak_height", "highest_ahead"} <= set(median.index):

@@ -12,11 +12,12 @@ from epiturn.notes import Reason
 from epiturn.reproduction.curve import RtCurve
 from epiturn.results.question import Question
 from epiturn.series.curve import Curve
+from epiturn.series.period import Period
 from epiturn.targets.course import Course
 from epiturn.targets.milestones import ABOUT_A_WAVE, END_THRESHOLD, Answers, Summary
 from epiturn.targets.sample_paths import SamplePaths
 from epiturn.targets.season import SeasonCourse
-from epiturn.targets.wave import days_in_value, first_day_of_wave, last_day_told, reason_for_no_wave, wave_course
+from epiturn.targets.wave import daily_course, days_in_value, first_day_of_wave, period_course, reason_for_no_wave
 
 # These of a season that the user gave are milestones too.
 _OF_A_GIVEN_SEASON = (
@@ -78,28 +79,30 @@ def _growth(paths: SamplePaths, rt: RtCurve) -> tuple[Answers, dict[str, str]]:
 def _wave(evidence: Evidence, question: Question, stop: int) -> Answers:
     """The peak and the end of the current wave, and the active cases that it brings. Heights are by the day."""
     paths = evidence.paths[question.measure]
-    # Growing cases do not yet make a new wave of deaths.
-    first = first_day_of_wave(evidence.curve, evidence.rt if evidence.rt_measure == paths.measure else None)
-    course = wave_course(paths, first, stop)
-    days_each = days_in_value(paths, paths.series.period)
-
     season = evidence.season
     if season is not None and is_under_way(season):
         # A season has one peak, so a lull within it or the quiet weeks before it make no wave of their own.
-        peak_date, season_height = season.peak
-        peak_date = np.where(peak_date <= course.days[-1], peak_date, np.inf)
-        peak_height = season_height / days_in_value(paths, season.period)
         first = max(int(season.edges[0]), 0)
+        period = season.period
+        course = period_course(paths, season.periods, first, stop)
+        peak_date, peak_height = season.peak
+        peak_date = np.where(peak_date <= course.days[-1], peak_date, np.inf)
     else:
-        told = course.until(last_day_told(paths, course))
-        peak_date, peak_height = told.peak()
-        peak_date = told.censored(peak_date)
-        peak_height = peak_height / days_each
+        # Growing cases do not yet make a new wave of deaths.
+        first = first_day_of_wave(evidence.curve, evidence.rt if evidence.rt_measure == paths.measure else None)
+        period = paths.series.period
+        if period is Period.DAY:
+            course = daily_course(paths, first, stop)
+        else:
+            course = period_course(paths, paths.summary_periods(paths.end), first, stop)
+        peak_date, peak_height = course.peak()
+        peak_date = course.censored(peak_date)
 
+    days_each = days_in_value(paths, period)
     answers = {
         "peak_passed": (peak_date <= paths.today).astype(float),
         "peak_date": peak_date,
-        "peak_height": peak_height,
+        "peak_height": peak_height / days_each,
         "highest_ahead": course.highest_after(paths.today) / days_each,
     }
     if paths.counted:

@@ -42,11 +42,6 @@ class Course:
         ahead = paths.totals(edges[settled:])
         return cls(edges[1:] - 1, np.fmax(past, 0), np.fmax(ahead, 0, out=ahead))
 
-    def until(self, last: int) -> Course:
-        """Without the points after that day."""
-        points = int(self.days.searchsorted(last, side="right"))
-        return Course(self.days[:points], self.past, self.ahead[: points - len(self.past)])
-
     def peak(self, first: Floats | Ints | None = None, last: Ints | None = None) -> tuple[Floats, Floats]:
         """The day and height of the highest point, or of the earliest if several tie.
 

@@ -11,7 +11,7 @@ from epiturn.arrays import Floats
 from epiturn.notes import Reason
 from epiturn.reproduction.curve import RtCurve
 from epiturn.series.curve import Curve
-from epiturn.series.period import Period
+from epiturn.series.period import Period, Periods
 from epiturn.targets.course import Course
 from epiturn.targets.milestones import END_THRESHOLD
 from epiturn.targets.sample_paths import HALF_WEEK, SamplePaths
@@ -35,24 +35,19 @@ def first_day_of_wave(curve: Curve, rt: RtCurve | None) -> int:
     return max(min(first, curve.end - 1 - HALF_WEEK), first_of_level + HALF_WEEK)
 
 
-def wave_course(paths: SamplePaths, first: int, stop: int) -> Course:
-    """Centred 7-day means of days. Weeks and months stand for themselves, and there is always one to come."""
-    if paths.series.period is Period.DAY:
-        first_drawn = max(int(paths.edges[0]) - HALF_WEEK, first)
-        settled = paths.known_days(first - HALF_WEEK, first_drawn + HALF_WEEK)
-        past = np.convolve(settled, np.ones(WEEK), "valid")[: first_drawn - first] / WEEK
-        return Course(np.arange(first, stop), past, paths.weekly_means(first_drawn, stop))
+def daily_course(paths: SamplePaths, first: int, stop: int) -> Course:
+    """Centred 7-day means, as far as the days before `stop` tell them. There is always one to come."""
+    stop = max(stop - HALF_WEEK, paths.today + 2)
+    first_drawn = max(int(paths.edges[0]) - HALF_WEEK, first)
+    settled = paths.known_days(first - HALF_WEEK, first_drawn + HALF_WEEK)
+    past = np.convolve(settled, np.ones(WEEK), "valid")[: first_drawn - first] / WEEK
+    return Course(np.arange(first, stop), past, paths.weekly_means(first_drawn, stop))
 
-    periods = paths.summary_periods(paths.end)
+
+def period_course(paths: SamplePaths, periods: Periods, first: int, stop: int) -> Course:
+    """The weeks or months that end on these days. There is always one to come."""
     next_stop = int(periods.covering(paths.today + 1, paths.today + 2)[-1])
     return Course.by_period(paths, periods.ending_within(first, max(stop, next_stop)))
-
-
-def last_day_told(paths: SamplePaths, course: Course) -> int:
-    """The last on which a peak can be found from the days forecast alone."""
-    if paths.series.period is Period.DAY:
-        return max(int(course.days[-1]) - HALF_WEEK, paths.today + 1)
-    return int(course.days[-1])
 
 
 def days_in_value(paths: SamplePaths, period: Period) -> float:
