@@ -107,6 +107,7 @@ def read_series(reported, start, stop, value, most_weeks, days):
     reports = SimpleNamespace(start=start, stop=stop, value=value, held=False)
     _core.tail_looks_incomplete(reports, True)
     _core.daily_curve(reports, False, most_weeks)
+    _core.period_values(reports, reported)
     _core.reporting_schedule(reports, stop, days, days, False)
 
 
@@ -128,6 +129,7 @@ def add_up(table, edges, new_edges, weights, first):
     _core.regroup(table, edges, new_edges, False)
     _core.convolve(table, weights, first)
     _core.whole_counts(table, weights)
+    _core.highest(table, weights, weights)
 
 
 def look_up_chances(shape, values):
@@ -157,6 +159,7 @@ ENTRY_POINTS = {
         draw_rt,
         {"log_median": 0.1, "log_sd": 0.2, "uncertainty": 0.1, "factors": np.ones(1), "scores": COUNTS / 8},
     ),
+    "normals": (_core.standard_normals, {"key": 0, "rows": 2, "draws": 3}),
     "copula": (
         _core.copula_scores,
         {

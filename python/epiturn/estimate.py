@@ -102,9 +102,9 @@ def stated_quantiles(draws: Floats, levels: Floats = CENTRAL_95) -> Floats:
 
 def sorted_quantiles(ordered: Floats, levels: Floats) -> Floats:
     """As `quantiles`, along the last axis of sorted draws. One that rests on an infinite draw is infinite."""
-    ranks = np.clip(levels, 0, 1) * (ordered.shape[-1] - 1)
-    below = ordered[..., np.floor(ranks).astype(int)]
-    above = ordered[..., np.ceil(ranks).astype(int)]
+    ranks = np.minimum(np.maximum(levels, 0), 1) * (ordered.shape[-1] - 1)
+    below = ordered.take(ranks.astype(int), axis=-1)
+    above = ordered.take(np.ceil(ranks).astype(int), axis=-1)
     with np.errstate(invalid="ignore"):
         return np.where(np.isinf(below), below, below + ranks % 1 * (above - below))
 
@@ -131,6 +131,7 @@ def monte_carlo_error(ordered: Floats, levels: Floats) -> Floats:
     of that gives the standard error.
     """
     margin = _NORMAL_95 * np.sqrt(levels * (1 - levels) / ordered.shape[-1])
+    ends = sorted_quantiles(ordered, np.array([levels - margin, levels + margin]))
     with np.errstate(invalid="ignore"):
-        width = sorted_quantiles(ordered, levels + margin) - sorted_quantiles(ordered, levels - margin)
+        width = ends[..., 1, :] - ends[..., 0, :]
     return np.where(np.isfinite(width), width / (2 * _NORMAL_95), np.nan)

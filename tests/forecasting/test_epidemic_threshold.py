@@ -4,9 +4,9 @@ import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
+from epiturn.series.period import Period, Periods
 from epiturn.targets.epidemic_threshold import epidemic_period, epidemic_threshold
 from epiturn.targets.season_calendar import earlier_seasons, usual_season, with_epidemics
-from epiturn.series.period import Period, Periods
 from epiturn.views import view_of
 from pytest import approx
 

@@ -7,6 +7,7 @@ from epiturn.forecasters.learned.network import NORMAL_SCORES
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import stats
 from twins import sample_paths
 
 GENERATORS = st.integers(0, 2**32).map(np.random.default_rng)
@@ -79,3 +80,17 @@ def test_convolve(generator, shape, lags, first):
 @given(GENERATORS, SHAPES)
 def test_whole_counts(generator, shape):
     assert_twins("whole_counts", generator.lognormal(size=shape), generator.lognormal(size=shape[1]))
+
+
+@given(GENERATORS, SHAPES, st.sampled_from("CF"))
+def test_highest(generator, shape, order):
+    table = np.array(random_counts(generator, shape), order=order)
+    assert_twins("highest", table, *generator.integers(0, shape[0], (2, shape[1])).astype(float))
+
+
+def test_standard_normals_are_as_numpys_and_begin_alike_however_many_are_drawn():
+    normals = _core.standard_normals(1, 200, 1000)
+    assert stats.ks_2samp(normals.ravel(), np.random.default_rng(0).standard_normal(normals.size)).pvalue > 0.01
+    assert (np.abs(normals) > 3).mean() == pytest.approx(0.0027, rel=0.15)
+    assert np.array_equal(_core.standard_normals(1, 3, 1000), normals[:3])
+    assert abs(np.corrcoef(normals.ravel(), _core.standard_normals(2, 200, 1000).ravel())[0, 1]) < 0.01

@@ -58,3 +58,11 @@ def test_waves_and_the_tail(seed, scale):
     counts = random_series(seed, scale, False).counts("cases")
     assert _core.wave_starts(counts.daily) == waves.wave_starts(counts.daily)
     assert _core.tail_looks_incomplete(counts, scale == "count") == tail.looks_incomplete(counts, scale == "count")
+
+
+@MANY
+@given(SEEDS, SCALES, st.sampled_from([1, 7, 28, 30]))
+def test_period_values(seed, scale, days):
+    counts = random_series(seed, scale, False).counts("cases")
+    edges = counts.end + seed % 3 // 2 + days * np.arange(-20, 2)
+    assert_allclose(_core.period_values(counts, edges), curve.period_values(counts, edges), atol=1e-9)

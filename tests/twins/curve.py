@@ -113,3 +113,12 @@ def dispersion_of(level: Floats) -> float:
     relative = beyond_poisson / (smooth + 1) ** 2
     dispersion = np.median(relative) / _MEDIAN_SQUARED_RESIDUAL
     return float(np.clip(dispersion, 0, _MOST_DISPERSION))
+
+
+def period_values(counts: Counts, edges: Ints) -> Floats:
+    starts, stops, lengths = edges[:-1, None], edges[1:, None], np.diff(edges)
+    overlap = np.maximum(np.minimum(counts.stop, stops) - np.maximum(counts.start, starts), 0)
+    days = overlap.sum(axis=1)
+    means = overlap @ counts.per_day / np.where(days < 0.1 * lengths, np.nan, days)
+    is_own = (counts.stop == stops) & (np.abs(counts.start - starts) <= 0.11 * lengths[:, None])
+    return np.where(is_own.any(axis=1), is_own @ counts.value, means if counts.held else means * lengths)

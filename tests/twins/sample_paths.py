@@ -85,3 +85,9 @@ def convolve(table, weights, first):
 
 def whole_counts(table, factors):
     return np.diff(np.rint((table * factors).cumsum(axis=0)), axis=0, prepend=0)
+
+
+def highest(table, first, last):
+    rows = np.arange(len(table))[:, None]
+    within = np.where((first <= rows) & (rows <= last), table, -np.inf)
+    return np.array([within.argmax(axis=0), within.max(axis=0)])

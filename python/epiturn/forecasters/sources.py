@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -101,4 +102,4 @@ def random_stream(seed: int, measure: str, region: str) -> tuple[int, int, int]:
 
 def random_key(stream: tuple[int, ...]) -> int:
     """The same, as the Rust core takes it."""
-    return int(np.random.SeedSequence(stream).generate_state(1, np.uint64)[0])
+    return int.from_bytes(hashlib.blake2b(repr(stream).encode(), digest_size=8).digest())

@@ -11,10 +11,6 @@ from epiturn.caching import cached_property
 
 # Unobserved days are filled from a mean of this many observed days, so that one odd day does not set a whole gap.
 _FILL_MEAN_DAYS = 3
-# One day tells something of a week, but a day or two tell nothing of a month.
-_LEAST_SHARE_OBSERVED = 0.1
-# The first month's start is a guess from the length of the next, and so can be off by this share.
-_LEEWAY = 0.11
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +51,7 @@ class Counts:
         """The value on each day of each span."""
         return self.value if self.held else self.value / self.length
 
-    @property
+    @cached_property
     def end(self) -> int:
         """The day after the last one observed."""
         return int(self.stop[-1]) if len(self) else 0
@@ -90,35 +86,6 @@ class Counts:
         spans_and_gaps = np.add.reduceat(padded, edges)
         sums = spans_and_gaps[::2]
         return sums / self.length if self.held else sums
-
-    def over(self, edges: Ints) -> Floats:
-        """The value of each period between the edges, in which any unobserved days are taken to be like the rest.
-
-        It is NaN where next to none of the period's days are observed.
-        """
-        lengths = edges[1:] - edges[:-1]
-        if not len(self):
-            return np.full(len(lengths), np.nan)
-
-        bounds, days_observed, sums = self._running
-        days = np.diff(np.interp(edges, bounds, days_observed))
-        days[days < _LEAST_SHARE_OBSERVED * lengths] = np.nan
-        means = np.diff(np.interp(edges, bounds, sums)) / days
-        values = means if self.held else means * lengths
-
-        # A count that is of the period itself stays exactly as it is.
-        nearest = np.minimum(self.stop.searchsorted(edges[1:]), len(self) - 1)
-        is_own = (self.stop[nearest] == edges[1:]) & (np.abs(self.start[nearest] - edges[:-1]) <= _LEEWAY * lengths)
-        return np.where(is_own, self.value[nearest], values)
-
-    @cached_property
-    def _running(self) -> tuple[Floats, Floats, Floats]:
-        """Each count's start and stop in turn; and up to each of those, the days observed and their sum."""
-        length = self.length
-        totals = np.zeros((2, 2 * len(self)))
-        totals[:, 1::2] = length, self.per_day * length
-        days, sums = totals.cumsum(axis=1)
-        return self.spans.ravel(), days, sums
 
     @cached_property
     def daily(self) -> Floats:

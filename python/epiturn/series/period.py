@@ -8,6 +8,7 @@ from enum import StrEnum
 import numpy as np
 
 from epiturn.arrays import Ints
+from epiturn.caching import cached_property
 from epiturn.series.calendar import Calendar
 from epiturn.units import MONTH, MONTHS_A_YEAR, WEEK, WEEKS_A_YEAR, YEAR
 
@@ -36,7 +37,7 @@ class Period(StrEnum):
             return cls.MONTH
         return cls.WEEK
 
-    @property
+    @cached_property
     def days(self) -> float:
         """Its mean length."""
         return {Period.DAY: 1, Period.WEEK: WEEK, Period.MONTH: MONTH}[self]

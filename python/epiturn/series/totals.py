@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
+from epiturn import _core
 from epiturn.arrays import Floats, Ints
 from epiturn.series.measures import HELD_SCALES
 from epiturn.series.view import OutbreakView
 
 
 def reported_totals(series: OutbreakView, measure: str, edges: Ints) -> Floats:
-    """After repairs, with each report shared out among its days. NaN for a period without a usable report.
+    """After repairs, with each report shared out among its days. NaN for a period next to none of which is reported.
 
-    The days before the analysis count too.
+    Other days without a report are taken to be like the rest. The days before the analysis count too.
     """
-    totals = series.whole().counts(measure).over(edges + series.earlier_days)
+    totals = _core.period_values(series.whole().counts(measure), edges + series.earlier_days)
     return np.rint(totals) if series.scale == "count" else totals
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epiturn import _core
 from epiturn.arrays import Flags, Floats, Ints
 from epiturn.targets.sample_paths import SamplePaths
 
@@ -47,14 +48,15 @@ class Course:
 
         Each draw may have its own `first` and `last` day to look between. The last must not lie in the `past`.
         """
-        ahead = self.ahead
+        days, draws = self._days_ahead, self.ahead.shape[1]
+        first_rows, last_rows = np.zeros(draws), np.full(draws, np.inf)
         if first is not None:
             first = np.minimum(first, self.days[-1] if last is None else last)
-            ahead = np.where(self._days_ahead[:, None] >= first, ahead, -np.inf)
+            first_rows[:] = days.astype(float).searchsorted(first)
         if last is not None:
-            ahead = np.where(self._days_ahead[:, None] <= last, ahead, -np.inf)
-        height = ahead.max(axis=0)
-        day = self._days_ahead[(ahead == height).argmax(axis=0)].astype(float)
+            last_rows[:] = days.searchsorted(last, side="right") - 1
+        rows, height = _core.highest(self.ahead, first_rows, last_rows)
+        day = days[rows.astype(int)].astype(float)
         if not len(self.past):
             return day, height
 

@@ -44,7 +44,7 @@ class SamplePaths:
     def reports(self) -> Counts:
         return self.series.counts(self.measure)
 
-    @property
+    @cached_property
     def end(self) -> int:
         """The position after the last usable report."""
         return self.reports.end
@@ -104,7 +104,8 @@ class SamplePaths:
     def weekly_means(self, first: int, stop: int) -> Floats:
         """For each of these days, the mean of the seven around it."""
         days = self.days(first - HALF_WEEK, stop + HALF_WEEK)
-        return _core.convolve(days, np.ones(WEEK), WEEK - 1) / WEEK
+        totals = _core.convolve(days, np.ones(WEEK), WEEK - 1)
+        return np.divide(totals, WEEK, out=totals)
 
     def drawn(self, edges: Ints) -> Floats:
         """The `values`, shared out by their days among other periods."""
@@ -122,7 +123,7 @@ class SamplePaths:
         schedule = self.daily_schedule
         first = schedule.unreported_from
         days = np.arange(first, edges[-1] + 1)
-        chance = np.roll(schedule.chance, -first).tolist()
+        chance = schedule.chance[(first + np.arange(WEEK)) % WEEK].tolist()
         reports = _core.hold_back(self.drawn(days), chance, schedule.lapse_chance, self.series.days - first, self.key)
         return _core.regroup(reports, days, edges, False)
 

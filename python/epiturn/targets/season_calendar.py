@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiturn.arrays import Floats, Ints
+from epiturn.caching import cached_property
 from epiturn.errors import DataError
 from epiturn.series.calendar import Calendar, When, show
 from epiturn.series.period import Period, Periods
@@ -108,7 +109,7 @@ class EarlierSeason:
     ends: Ints
     values: Floats
 
-    @property
+    @cached_property
     def peak(self) -> float:
         return float(np.fmax.reduce(self.values))
 
@@ -186,25 +187,22 @@ def _is_a_wave(values: Floats, period: Period) -> bool:
 def _timing(all_values: Floats, days: Ints, period: Period) -> complex:
     """The mean over years of where in the year the high values lie, as a point within the unit circle."""
     by_year = all_values.reshape(-1, period.per_year)
-    places = np.exp(2j * np.pi * days / YEAR).reshape(by_year.shape)
-    timings = []
-    peaks = []
-    for values, place in zip(by_year, places, strict=True):
-        is_reported = ~np.isnan(values)
-        if np.count_nonzero(is_reported) < periods_in(_LEAST_WEEKS_OF_A_YEAR, period):
-            continue
-        reported = values[is_reported]
-        baseline = np.sort(reported)[int(_BASELINE_QUANTILE * len(reported))]
-        # Squared, so that the peak sets the time and not a long tail.
-        weights = np.maximum(reported - baseline, 0) ** 2
-        if weights.any():
-            timings.append((weights * place[is_reported]).sum() / weights.sum())
-            peaks.append(reported.max())
-    if not timings:
+    is_reported = ~np.isnan(by_year)
+    reports = is_reported.sum(axis=1)
+    # NaN sorts last.
+    baselines = np.sort(by_year)[np.arange(len(by_year)), (_BASELINE_QUANTILE * reports).astype(int)]
+    # Squared, so that the peak sets the time and not a long tail.
+    weights = np.fmax(by_year - baselines[:, None], 0) ** 2
+    totals = weights.sum(axis=1)
+    counts = (reports >= periods_in(_LEAST_WEEKS_OF_A_YEAR, period)) & (totals > 0)
+    if not counts.any():
         return 0j
+    places = np.exp(2j * np.pi / YEAR * days).reshape(by_year.shape)
+    timings = (weights * places).sum(axis=1)[counts] / totals[counts]
+    peaks = np.fmax.reduce(by_year[counts], axis=1)
     # A year without an epidemic has little say.
-    say = np.minimum(peaks, statistics.median(peaks))
-    return complex((say * timings).sum() / say.sum())
+    say = np.minimum(peaks, statistics.median(peaks.tolist()))
+    return complex(say @ timings / say.sum())
 
 
 def _season_on(calendar: Calendar, position: int, first_month: int) -> Season:

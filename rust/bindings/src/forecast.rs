@@ -1,11 +1,12 @@
 //! The kernels behind a forecast's sample paths. Every table has a row for each period and a column for each draw.
 
 use epiturn_core::control::Control;
-use epiturn_core::error::Result;
+use epiturn_core::error::{Result, table};
 use epiturn_core::forecast::{copula::Copula, days::Pattern, quantiles::Distribution, random::Key};
-use epiturn_core::forecast::{reports::Publishing, rows};
+use epiturn_core::forecast::{reports::Publishing, rows, rows::View};
 use epiturn_core::schedule::Matrix;
 use epiturn_core::series::WEEK;
+use numpy::PyUntypedArrayMethods;
 use pyo3::prelude::*;
 
 use crate::convert::{Output, Positions, Table, Vector, checked, matrix, output, positions, values};
@@ -22,6 +23,33 @@ fn run<'py>(
     let copy = checked(|| matrix(table))?;
     let is_long = copy.values.len() > MOST_VALUES_UNWATCHED;
     output(table.py(), watched_if(table.py(), is_long, |control| kernel(copy, control))?)
+}
+
+/// As `run`, for a kernel that costs little more than a copy would. Only a table in another order is copied.
+fn read<'py>(
+    table: &Table<'py>,
+    kernel: impl FnOnce(&View, &Control) -> Result<Matrix> + Send,
+) -> PyResult<Output<'py>> {
+    let (rows, columns) = (table.shape()[0], table.shape()[1]);
+    match table.as_slice() {
+        Ok(values)
+            if table.is_c_contiguous() && table.is_aligned() && (1..=MOST_VALUES_UNWATCHED).contains(&values.len()) =>
+        {
+            let view = View { values, rows, columns };
+            output(table.py(), watched_if(table.py(), false, |control| kernel(&view, control))?)
+        }
+        _ => run(table, |copy, control| kernel(&View { values: &copy.values, rows, columns }, control)),
+    }
+}
+
+#[pyfunction]
+pub fn standard_normals(py: Python<'_>, key: u64, rows: usize, draws: usize) -> PyResult<Output<'_>> {
+    let normals = watched_if(py, false, |_| {
+        let mut values = table(rows, draws)?;
+        Key(key).fill_with_normals(&mut values);
+        Matrix::new(values, rows, draws)
+    })?;
+    output(py, normals)
 }
 
 #[pyfunction]
@@ -77,13 +105,19 @@ pub fn hold_back<'py>(
 #[pyfunction]
 pub fn regroup<'py>(table: Table<'py>, edges: Positions, new_edges: Positions, held: bool) -> PyResult<Output<'py>> {
     let (edges, new_edges) = checked(|| Ok((positions(&edges)?, positions(&new_edges)?)))?;
-    run(&table, |table, control| rows::regroup(&table, &edges, &new_edges, held, control))
+    read(&table, |table, control| rows::regroup(table, &edges, &new_edges, held, control))
 }
 
 #[pyfunction]
 pub fn convolve<'py>(table: Table<'py>, weights: Vector, first: usize) -> PyResult<Output<'py>> {
     let weights = checked(|| values(&weights))?;
-    run(&table, |table, control| rows::convolve(&table, &weights, first, control))
+    read(&table, |table, control| rows::convolve(table, &weights, first, control))
+}
+
+#[pyfunction]
+pub fn highest<'py>(table: Table<'py>, first: Vector, last: Vector) -> PyResult<Output<'py>> {
+    let (first, last) = checked(|| Ok((values(&first)?, values(&last)?)))?;
+    read(&table, |table, _| rows::highest(table, &first, &last))
 }
 
 #[pyfunction]

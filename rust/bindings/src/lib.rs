@@ -24,14 +24,20 @@ mod _core {
         convolution::{convolution_curve, convolution_problem},
         curve::Curve,
         delay::{delay_curve, delay_problem, delay_solve_tabulated, delay_stage_times},
-        forecast::{convolve, copula_scores, hold_back, regroup, split_weeks, values_at_scores, whole_counts},
+        forecast::{
+            convolve, copula_scores, highest, hold_back, regroup, split_weeks, standard_normals, values_at_scores,
+            whole_counts,
+        },
         growth::{growth_curve, growth_problem},
         lines::lines_problem,
         noise::{Noise, correlated_noise, count_noise, residual_noise, series_noise},
         nowcast::{nowcast_draws, nowcast_given_delay},
         problem::{Problem, score_candidates, simd_paths},
         reproduction::{rt_curve, rt_draws},
-        series::{daily_curve, repair_counts, reporting_schedule, tail_looks_incomplete, usual_spans, wave_starts},
+        series::{
+            daily_curve, period_values, repair_counts, reporting_schedule, tail_looks_incomplete, usual_spans,
+            wave_starts,
+        },
         special::{gamma_cdf, normal_cdf},
     };
 }

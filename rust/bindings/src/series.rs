@@ -54,6 +54,16 @@ pub fn usual_spans<'py>(py: Python<'py>, reported: Vector) -> PyResult<(Spans<'p
     Ok((spans(py, reports), days_left.into_pyarray(py)))
 }
 
+/// The value of each period between the edges.
+#[pyfunction]
+pub fn period_values<'py>(py: Python<'py>, reports: Reports, edges: Positions) -> PyResult<Column<'py>> {
+    let values: Vec<f64> = at_once(|| {
+        let counts = reports.counts()?;
+        Ok(positions(&edges)?.windows(2).map(|period| counts.over(period[0], period[1])).collect())
+    })?;
+    Ok(values.into_pyarray(py))
+}
+
 /// The fields of `Curve`: level, weeks and factors; then span, dispersion and the factor to counts.
 #[pyfunction]
 pub fn daily_curve<'py>(

@@ -4,8 +4,8 @@ use crate::error::{MAX_DAYS, Result, require, require_finite};
 
 /// A matrix in row order.
 #[derive(Clone, Debug)]
-pub struct Matrix {
-    pub values: Vec<f64>,
+pub struct Matrix<Values = Vec<f64>> {
+    pub values: Values,
     pub rows: usize,
     pub columns: usize,
 }

@@ -22,6 +22,8 @@ from epiturn.units import WEEK
 CASE_LEAD = 1
 # These are taken away in turn, and each is credited with the change that this makes. Recent growth is what is left.
 _DRIVERS = (("neighbours", ("neighbours",)), ("season", ("years", "calendar")), ("cases", ("cases",)))
+# The days within weeks have random numbers of their own.
+_DAYS_STREAM = 0
 
 Stream = tuple[int, int, int]
 
@@ -93,8 +95,9 @@ class PredictiveDistribution:
         curve = self.curve
         last_reported = np.full((1, self.draws), curve.weeks[-1])
         around = np.vstack([last_reported, self._weeks(weeks + 1)])
-        factors = np.roll(curve.factors, -curve.end).tolist()
-        days = _core.split_weeks(around, factors, curve.dispersion, curve.counted, self.offset, random_key(self.stream))
+        factors = curve.factors[(curve.end + np.arange(WEEK)) % WEEK].tolist()
+        key = random_key((*self.stream, _DAYS_STREAM))
+        days = _core.split_weeks(around, factors, curve.dispersion, curve.counted, self.offset, key)
         # The week of a share or level is the mean of its days.
         return WEEK * days if curve.held else days
 
@@ -113,7 +116,7 @@ class PredictiveDistribution:
 
     def _correlated(self, stream: Stream, weeks: int) -> Floats:
         shape = (weeks, math.ceil(self.draws / 2))
-        own = np.random.default_rng(stream).standard_normal(shape)
+        own = _core.standard_normals(random_key(stream), *shape)
         leaning, novelty, loading = dependence.of_one_region(self.copula.take(np.arange(weeks), axis=0, mode="clip"))
         return _core.copula_scores(
             own, _shared_normals(stream[:-1], shape), leaning, novelty, loading, self.weeks_behind
@@ -122,6 +125,5 @@ class PredictiveDistribution:
 
 @lru_cache(maxsize=4)
 def _shared_normals(stream: tuple[int, ...], shape: tuple[int, int]) -> Floats:
-    """Those of all regions. They come from a child of the stream, since a region's own may equal the stream itself."""
-    (generator,) = np.random.default_rng(stream).spawn(1)
-    return generator.standard_normal(shape)
+    """Those of all regions."""
+    return _core.standard_normals(random_key(stream), *shape)

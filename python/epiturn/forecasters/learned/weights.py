@@ -95,11 +95,12 @@ def _settled(values: Floats) -> Floats:
 
 
 def weights_in_use() -> Weights:
-    return _loaded(Path(os.environ.get(OTHER_WEIGHTS) or Path(__file__).with_name("weights.npz")))
+    return _loaded(os.environ.get(OTHER_WEIGHTS))
 
 
 @lru_cache(maxsize=8)
-def _loaded(file: Path) -> Weights:
+def _loaded(other: str | None) -> Weights:
+    file = Path(other) if other else Path(__file__).with_name("weights.npz")
     try:
         return Weights.load(file)
     except (OSError, ValueError, KeyError) as error:

@@ -1,5 +1,8 @@
 //! Random bits by address, so that none depends on which others are drawn.
 
+use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+use rand_distr::{Distribution, StandardNormal};
+
 /// A place in a tree of independent streams.
 #[derive(Clone, Copy, Debug)]
 pub struct Key(pub u64);
@@ -19,6 +22,12 @@ impl Key {
     pub fn uniform(self, quarter: u32) -> f64 {
         let bits = (self.0 >> (u16::BITS * quarter)) as u16;
         (f64::from(bits) + 0.5) / f64::from(1 << u16::BITS)
+    }
+
+    /// Fills the values with standard normal numbers. The first are the same however many are drawn.
+    pub fn fill_with_normals(self, values: &mut [f64]) {
+        let mut generator = Xoshiro256PlusPlus::seed_from_u64(self.0);
+        values.fill_with(|| StandardNormal.sample(&mut generator));
     }
 
     /// Nearly a standard normal number: the four uniform ones, whose sum has mean 2 and variance 1/3.

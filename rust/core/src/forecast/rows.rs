@@ -9,16 +9,19 @@ use crate::widest::widest;
 /// So many draws are summed side by side, which keeps their sums in the processor's registers.
 const DRAWS_AT_ONCE: usize = 32;
 
+/// A table that is read where it lies.
+pub type View<'a> = Matrix<&'a [f64]>;
+
 /// A matrix of zeros with as many draws as `like`.
-pub fn zeros(rows: usize, like: &Matrix) -> Result<Matrix> {
+pub fn zeros<Values>(rows: usize, like: &Matrix<Values>) -> Result<Matrix> {
     require(like.columns > 0, "there must be a draw")?;
     Matrix::new(table(rows, like.columns)?, rows, like.columns)
 }
 
 /// Adds the rows from `first` on to `sums`, each times its weight. They are added in order, on any processor.
-pub fn add_rows(sums: &mut [f64], weights: &[f64], values: &Matrix, first: usize) {
+pub fn add_rows(sums: &mut [f64], weights: &[f64], values: &Matrix<impl AsRef<[f64]>>, first: usize) {
     let draws = values.columns;
-    let rows = &values.values[first * draws..(first + weights.len()) * draws];
+    let rows = &values.values.as_ref()[first * draws..(first + weights.len()) * draws];
     let (groups, rest) = sums.as_chunks_mut::<DRAWS_AT_ONCE>();
     widest!({
         for (number, group) in groups.iter_mut().enumerate() {
@@ -41,7 +44,7 @@ pub fn add_rows(sums: &mut [f64], weights: &[f64], values: &Matrix, first: usize
 /// The values of the periods between `edges`, shared out by their days among the periods between `new_edges`.
 ///
 /// Values that are `held` are averaged over the days, and others are summed. Days outside `edges` count as zero.
-pub fn regroup(values: &Matrix, edges: &[i64], new_edges: &[i64], held: bool, control: &Control) -> Result<Matrix> {
+pub fn regroup(values: &View, edges: &[i64], new_edges: &[i64], held: bool, control: &Control) -> Result<Matrix> {
     require(edges.len() == values.rows + 1 && !new_edges.is_empty(), "each period needs its two edges")?;
     require(edges.is_sorted_by(|start, stop| start < stop) && new_edges.is_sorted(), "edges must rise")?;
     require(edges.iter().chain(new_edges).all(|edge| (-LAST_DAY..=LAST_DAY).contains(edge)), "an edge is too far")?;
@@ -63,7 +66,7 @@ pub fn regroup(values: &Matrix, edges: &[i64], new_edges: &[i64], held: bool, co
 }
 
 /// For each row from `first` on: its value times the first weight, plus the row before times the second, and so on.
-pub fn convolve(values: &Matrix, weights: &[f64], first: usize, control: &Control) -> Result<Matrix> {
+pub fn convolve(values: &View, weights: &[f64], first: usize, control: &Control) -> Result<Matrix> {
     require(first <= values.rows, "the first row must be one of the values'")?;
     let oldest_first: Vec<f64> = weights.iter().rev().copied().collect();
     let mut convolved = zeros(values.rows - first, values)?;
@@ -73,6 +76,27 @@ pub fn convolve(values: &Matrix, weights: &[f64], first: usize, control: &Contro
         add_rows(sums, &oldest_first[weights.len() - lags..], values, row + 1 - lags);
     }
     Ok(convolved)
+}
+
+/// For each draw, the row and the value of its highest among the rows from its `first` to its `last`.
+///
+/// Of several that tie, the earliest is taken. Where there is none, the value is minus infinity.
+pub fn highest(values: &View, first: &[f64], last: &[f64]) -> Result<Matrix> {
+    let draws = values.columns;
+    require(first.len() == draws && last.len() == draws, "each draw needs its first and last row")?;
+    let mut found = zeros(2, values)?;
+    let (rows, heights) = found.values.split_at_mut(draws);
+    heights.fill(f64::NEG_INFINITY);
+    widest!(for (number, row) in values.values.chunks_exact(draws).enumerate() {
+        let number = number as f64;
+        let (rows, heights, first, last) = (&mut rows[..draws], &mut heights[..draws], &first[..draws], &last[..draws]);
+        for draw in 0..draws {
+            let is_higher = (row[draw] > heights[draw]) & (first[draw] <= number) & (number <= last[draw]);
+            rows[draw] = if is_higher { number } else { rows[draw] };
+            heights[draw] = if is_higher { row[draw] } else { heights[draw] };
+        }
+    });
+    Ok(found)
 }
 
 /// Each draw times its factor, as whole numbers. The running total is rounded, so that no fraction is lost.

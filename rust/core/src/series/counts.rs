@@ -5,6 +5,10 @@ use crate::error::{Result, require};
 
 /// Unobserved days are filled from a mean of this many observed days, so that one odd day does not set a whole gap.
 const FILL_MEAN_DAYS: usize = 3;
+/// One day tells something of a week, but a day or two tell nothing of a month.
+const LEAST_SHARE_OBSERVED: f64 = 0.1;
+/// The first month's start is a guess from the length of the next, and so can be off by this share.
+const LEEWAY: f64 = 0.11;
 /// Far beyond the years that a calendar can hold.
 pub const LAST_DAY: i64 = 1 << 23;
 
@@ -63,6 +67,25 @@ impl Counts {
     /// The reports that end within the last so many days.
     pub fn latest(&self, days: i64) -> std::ops::Range<usize> {
         self.stop.partition_point(|&stop| stop <= self.end() as i64 - days)..self.len()
+    }
+
+    /// The value of the days from `start` up to `stop`, of which any unobserved are taken to be like the rest.
+    pub fn over(&self, start: i64, stop: i64) -> f64 {
+        let length = stop as f64 - start as f64;
+        let (mut days, mut sum) = (0.0, 0.0);
+        let first = self.stop.partition_point(|&report_stop| report_stop <= start);
+        for report in (first..self.len()).take_while(|&report| self.start[report] < stop) {
+            if self.stop[report] == stop && (self.start[report] as f64 - start as f64).abs() <= LEEWAY * length {
+                return self.value[report];
+            }
+            let overlap = self.stop[report].min(stop) as f64 - self.start[report].max(start) as f64;
+            days += overlap;
+            sum += overlap * self.per_day(report);
+        }
+        if days < LEAST_SHARE_OBSERVED * length {
+            return f64::NAN;
+        }
+        sum / days * if self.held { 1.0 } else { length }
     }
 
     /// Up to `end`: values spread evenly over their spans, and unobserved days filled from around them.
