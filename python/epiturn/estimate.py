@@ -106,7 +106,7 @@ def sorted_quantiles(ordered: Floats, levels: Floats) -> Floats:
     below = ordered.take(ranks.astype(int), axis=-1)
     above = ordered.take(np.ceil(ranks).astype(int), axis=-1)
     with np.errstate(invalid="ignore"):
-        return np.where(np.isinf(below), below, below + ranks % 1 * (above - below))
+        return np.asarray(np.where(np.isinf(below), below, below + ranks % 1 * (above - below)))
 
 
 def censored_quantiles(draws: Floats, levels: Floats = CENTRAL_95) -> Floats:

@@ -32,9 +32,6 @@ _SAME_WEEKS = WEEKS_BACK - 1 - _YEAR_LAGS[:, None] + np.arange(-_WEEKS_BEFORE, W
 def _middle(years: Floats, known: Flags) -> Floats:
     """Over the known years (axis 1), halfway between mean and median, so that one odd year counts for less."""
     count = known.sum(axis=1, keepdims=True)
-    if count.max() <= 2:
-        # The median of so few is their mean.
-        return mean_where(years, known)
     ordered = np.sort(np.where(known, years, np.inf), axis=1)
     lower = np.take_along_axis(ordered, np.maximum(count - 1, 0) // 2, axis=1)
     upper = np.take_along_axis(ordered, count // 2, axis=1)

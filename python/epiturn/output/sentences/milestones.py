@@ -16,12 +16,13 @@ from epiturn.output.terms import Terms
 from epiturn.series.period import Period
 from epiturn.series.view import OutbreakView
 from epiturn.targets.load import DEFAULT_STAY, Load
+from epiturn.units import YEAR
 from epiturn.views import view_of
 
 # With this share of draws past the horizon, the upper end of a 95% interval is past it too.
 _UPPER_TAIL = 0.025
 # After a year, nobody needs telling that an epidemic will not end within weeks, unless it may.
-_DAYS_OF_A_YOUNG_OUTBREAK = 365
+_DAYS_OF_A_YOUNG_OUTBREAK = YEAR
 _NOTABLE_CHANCE_OF_END = 0.05
 
 

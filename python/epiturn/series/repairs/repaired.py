@@ -17,7 +17,7 @@ _SHARE_LEFT_BY_RESTART = 0.25
 
 
 @dataclass(frozen=True)
-class Note:
+class RepairNote:
     """A `Finding` that has positions in place of dates."""
 
     kind: str
@@ -41,7 +41,7 @@ class Repaired:
 
     reports: Counts
     reasons: NDArray[np.uint8]
-    notes: list[Note] = field(default_factory=list)
+    notes: list[RepairNote] = field(default_factory=list)
 
     @classmethod
     def all_usable(cls, reports: Counts) -> Repaired:
@@ -72,10 +72,10 @@ class Repaired:
         """The same reports on a calendar that starts `days` later."""
         if days == 0:
             return self
-        notes = [Note(note.kind, note.message, note.days - days) for note in self.notes]
+        notes = [RepairNote(note.kind, note.message, note.days - days) for note in self.notes]
         return Repaired(self.reports.shifted(days), self.reasons, notes)
 
     def note(self, kind: str, message: str, days: Ints) -> None:
         """Add a note, unless it concerns no days."""
         if len(days):
-            self.notes.append(Note(kind, message, days))
+            self.notes.append(RepairNote(kind, message, days))
