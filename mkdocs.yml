@@ -37,6 +37,7 @@ nav:
   - choosing.md
   - input.md
   - late-reports.md
+  - forecasters.md
   - methods.md
   - papers.md
   - accuracy.md
