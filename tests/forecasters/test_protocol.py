@@ -85,7 +85,8 @@ def test_it_gets_milestones_and_a_briefing(forecaster):
     peak = et.forecast(outbreak, days=14, draws=200, forecaster=forecaster).milestones.loc["peak_date", "median"]
     assert abs(peak - pd.Timestamp("2030-02-26")).days <= 2
     page = et.report(outbreak, days=14, forecaster=forecaster)
-    assert "How this method has scored here" in page
+    scored = et.backtest(outbreak, origins=26, forecaster=forecaster).summary.loc["all", "relative_log_wis"]
+    assert f"(relative log WIS {scored:.2f})" in page
     assert ("The method learned from" in page) == (forecaster == "learned")
 
 

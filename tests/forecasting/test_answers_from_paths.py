@@ -1,11 +1,13 @@
 """A user who works an answer out from the data and `paths` gets the one that is printed."""
 
 import re
+import types
 
 import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
+from epiturn.output.charts.forecast import forecast_chart
 from helpers import outbreak_of, wave
 from pytest import approx
 
@@ -81,3 +83,35 @@ def test_no_states_season_has_passed_its_peak_in_october(data):
     for forecast in et.forecast(known, disease="influenza", draws=100).values():
         passed = forecast.milestones.loc["peak_passed", "probability"]
         assert passed == forecast.season.loc["season_peak_passed", "probability"] < 0.5
+
+
+def test_a_season_starts_with_two_weeks_and_is_compared_with_the_highest(seasons):
+    past = seasons(3 * 52 + 9, regions=1)["R0"]
+    past.iloc[:30] *= 1.5
+    threshold = et.forecast(et.read(past.round(), cumulative=False)).season.loc["epidemic_threshold", "median"]
+    past.iloc[-6:] = [10, np.nan, 10, 10, 10, threshold + 20]
+    forecast = et.forecast(et.read(past.round(), cumulative=False), days=182, draws=DRAWS)
+    season = forecast.season
+    assert season.loc["season_started", "probability"] == 0
+    weeks = joined(past.round(), forecast.weekly).loc["2029-08-01":"2030-05-31"]
+    assert season.loc["all_seasons_exceeded", "probability"] == (weeks.max() > past.round().max()).mean()
+    # The week without a report is like those around it.
+    assert season.loc["season_total", "median"] == weeks.sum().median() + 10
+
+
+def test_weekly_counts_end_once_they_stay_under_half_a_case_a_day():
+    past = pd.Series([5, 40, 200, 90, 20, 4, 3, 2, 3], pd.date_range("2030-01-05", periods=9, freq="7D"))
+    two_a_week = types.SimpleNamespace(
+        predict=lambda _, weeks, draws, seed: {"": et.Samples(np.full((weeks, draws), 2))}
+    )
+    milestones = et.forecast(et.read(past, cumulative=False), forecaster=two_a_week).milestones
+    assert milestones.loc["end_date", "median"] == past.index[5] + pd.Timedelta(days=1)
+
+
+def test_the_words_and_the_chart_have_the_numbers_of_the_tables(example):
+    forecast = et.forecast(example, days=28, draws=DRAWS, capacity=100_000)
+    said = re.search(r"exceeding the capacity of 100,000 by .*? is (\d+)%", words(forecast))
+    assert int(said[1]) == round(100 * forecast.milestones.loc["capacity_exceeded", "probability"]) != 50
+    marks = {mark.label: mark for mark in forecast_chart(forecast, "expected").marks}
+    for label, levels in {"50% interval": [0.25, 0.75], "95% interval": [0.025, 0.975]}.items():
+        assert np.array_equal([marks[label].low, marks[label].high], forecast.bands("expected")[levels].T)

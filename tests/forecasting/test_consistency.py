@@ -188,7 +188,7 @@ def test_a_rate_that_flickers_above_zero_starts_no_wave():
 def test_the_json_carries_the_doubt_that_the_words_have(example, monkeypatch):
     forecast = et.forecast(example, draws=200)
     assert "recent past" not in " ".join(forecast_document(forecast)["notes"])
-    monkeypatch.setattr(Standing, "doubt", Doubt(weeks=4, chance=0.2))
+    monkeypatch.setattr(Standing, "doubt", Doubt(periods=4, chance=0.2))
     notes = " ".join(forecast_document(forecast)["notes"])
     assert "Rt describes the recent past" in notes
     assert "That describes the recent past" in words(forecast)

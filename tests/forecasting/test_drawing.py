@@ -53,3 +53,7 @@ def test_a_tail_of_zeros_does_not_explode(days):
     assert forecast.milestones.loc["end_date", "median"] < forecast.outbreak.end
     assert forecast.milestones.loc["rt_now", "median"] is None
     assert "too few recent cases" in repr(forecast)
+
+
+def test_a_disease_that_was_about_from_the_start_may_pass_the_population():
+    assert et.forecast(outbreak_of([100] * 90, population=9500), days=28).paths.sum().median() > 2000

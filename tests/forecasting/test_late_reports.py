@@ -4,6 +4,7 @@ import epiturn as et
 import numpy as np
 import pandas as pd
 import pytest
+from epiturn.views import view_of
 from pytest import approx
 
 DAYS = 90
@@ -61,3 +62,19 @@ def test_belo_horizonte_in_march_2021_had_not_peaked(data):
     came = outbreak.reported["cases"].loc["2021-03-09":"2021-03-15"].sum()
     assert forecast.milestones.loc["peak_passed", "probability"] < 0.5
     assert forecast.weekly.iloc[0].quantile(0.025) < came < forecast.weekly.iloc[0].quantile(0.975)
+
+
+def test_each_path_continues_a_draw_of_the_nowcast(late):
+    class Level:
+        def predict(self, panel, horizon, draws, seed):
+            return {name: et.Samples(np.full((horizon, draws), 1000)) for name in panel.regions}
+
+    forecast = et.forecast(late, days=7, draws=400, forecaster=Level())
+    paths = view_of(forecast).prediction.sample_paths()
+    (last_week,) = paths.totals(paths.end + np.array([-7, 0]))
+    assert np.corrcoef(last_week, forecast.weekly.iloc[0])[0, 1] > 0.99
+
+    (revised,) = paths.drawn(np.array([0, paths.end]))
+    totals = view_of(forecast).source.summary.answers["total"]
+    assert revised.std() > 50
+    assert np.ptp(totals - revised - paths.totals(np.array([paths.end, DAYS + 7]))) <= 1

@@ -14,6 +14,7 @@ from epiturn.output.charts import pens
 from epiturn.output.charts.chart import Chart
 from epiturn.output.charts.forecast import ForecastCharts
 from epiturn.output.charts.svg import laid_out
+from epiturn.output.sentences.changes import verdict
 from epiturn.results.question import Question
 from epiturn.series.calendar import Calendar
 from epiturn.views import view_of
@@ -64,6 +65,20 @@ def test_regions_are_judged_against_their_own_past_and_not_by_their_size():
     assert priorities["small and surging"] is Priority.ATTENTION
     assert priorities["large and fading"] is Priority.QUIET
     assert priorities["a handful"] is not Priority.ATTENTION
+
+
+def test_a_region_that_has_stopped_reporting_is_watched(seasons, regions_of):
+    table = seasons(40, regions=2)
+    table.iloc[-3:, 0] = np.nan
+    attention = attention_of(Standing(et.forecast(regions_of(table), days=14, draws=50)["R0"]))
+    assert (attention.priority, attention.reason) == (Priority.WATCH, "No report for 3 weeks")
+
+
+@pytest.mark.parametrize(
+    ("outcome", "words"), [(50, "inside its 50%"), (90, "above its 50%"), (10, "below its 50%"), (200, "above its 95%")]
+)
+def test_the_verdict_on_the_last_forecast(outcome, words):
+    assert verdict(last_week.Check(0, np.arange(101.0), outcome)).startswith(words)
 
 
 def test_every_scenario_gets_a_line_unlike_the_others(example, example_fit):

@@ -15,10 +15,12 @@ from epiturn.notes import Reason
 from epiturn.nowcasting.weeks import LastPeriods, last_periods
 from epiturn.results.forecast import Forecast
 from epiturn.results.prediction import Prediction
+from epiturn.series.calendar import Label
 from epiturn.series.measures import measure_of
 from epiturn.series.period import Period, Periods
 from epiturn.series.totals import reported_totals
 from epiturn.series.view import OutbreakView
+from epiturn.targets.epidemic_threshold import periods_in
 from epiturn.targets.sample_paths import SamplePaths
 from epiturn.targets.season import SeasonCourse
 from epiturn.units import WEEK, YEAR
@@ -43,9 +45,9 @@ _SHARP_CHANGE = 1.5
 
 @dataclass(frozen=True)
 class Doubt:
-    """The forecast's own `chance`, a low one, that the next `weeks` go on in the direction that Rt gives."""
+    """The forecast's own `chance`, a low one, that the next `periods` go on in the present direction."""
 
-    weeks: int
+    periods: int
     chance: float
 
 
@@ -129,7 +131,7 @@ class Standing:
         # A season is expected to turn, and its own answers say when.
         if self.season is not None:
             return None
-        ahead = self.ahead(_WEEKS_COMPARED)
+        ahead = self.ahead(periods_in(_WEEKS_COMPARED, self.period))
         if not len(ahead) or self.latest is None or self.latest.period is None:
             return None
         latest = median_of(self.latest.last)
@@ -151,8 +153,8 @@ class Standing:
 
     @property
     def _has_own_direction(self) -> bool:
-        """Whether Rt is of this very measure, and is clearly above or below 1."""
-        return self.direction != 0 and "rt_now" not in self.withheld and not self.follows_cases
+        """Whether the chance of growth is of this very measure, and is clearly high or low."""
+        return self.direction != 0 and not self.follows_cases
 
     @cached_property
     def is_routine(self) -> bool:
@@ -202,6 +204,15 @@ class Standing:
         first = self.series.days
         edges = self.paths.summary_periods(first).ending_within(first, first + self.forecast.days)
         return self.paths.totals(edges[: periods + 1]) if len(edges) > 1 else np.zeros((0, self.forecast.draws))
+
+    @property
+    def last_period_end(self) -> Label:
+        """The horizon of answers that go by the data's own weeks or months: the last whole one, or else the first."""
+        first, stop = self.series.days, self.series.days + self.forecast.days
+        if self.paths is not None and self.series.period is not Period.DAY:
+            periods = self.paths.summary_periods(first)
+            stop = int(max(periods.ending_within(first, stop)[-1], periods.covering(first, first + 1)[-1]))
+        return self.series.calendar.label(stop - 1)
 
     def medians_ahead(self, periods: int) -> Floats:
         return np.asarray(np.median(self.ahead(periods), axis=1))

@@ -225,10 +225,11 @@ def _notes(series: OutbreakView, origin: Origin, refused: int, unscored: int, pe
     notes = []
     if origin.known_on is not None:
         notes.append("Each forecast was made from the data as they then stood, and scored against the latest values.")
+        notes.append("The baseline starts from the last report as it stood, so the scores include any nowcast's gain.")
     elif series.archives:
         notes.append("No earlier version is old enough to score, so the forecasts saw later revisions.")
     if refused:
-        notes.append(f"{refused} origins had too little data for a forecast.")
+        notes.append(f"{refused} origin{'s' * (refused > 1)} had too little data for a forecast.")
     if unscored:
         notes.append(f"{unscored} {period}s with no report, an incomplete one or a negative total were not scored.")
     return tuple(notes)

@@ -7,9 +7,10 @@ import numpy as np
 from epiturn.results.continuation import Continuation
 from epiturn.results.prediction import Prediction
 from epiturn.series.calendar import show
+from epiturn.series.period import Period
 from epiturn.series.view import OutbreakView
 from epiturn.targets.limits import unaffected
-from epiturn.units import WEEK, YEAR
+from epiturn.units import MONTH, WEEK, YEAR
 
 # The last few reports show how often reports now come.
 _RECENT_REPORTS = 5
@@ -18,6 +19,8 @@ _SHARE_NEAR_ONE = 0.3
 # Intervals were tested this far ahead: on waves of any disease, and on seasons where a year of data shows them.
 _DAYS_TESTED = 56
 _SEASON_DAYS_TESTED = 28 * WEEK
+# A shorter forecast of monthly data is probably the default, which suits days and weeks.
+_LEAST_MONTHS = 2
 # Once a new outbreak has reached this share of the people, their number shapes its forecast.
 _SHARE_REACHED = 0.1
 
@@ -30,6 +33,8 @@ def notes_on(given: OutbreakView, prediction: Prediction) -> tuple[str, ...]:
         notes += _horizon_notes(given, question.days)
     else:
         notes.append(f"The forecaster is {prediction.forecaster!r}. A backtest shows how far to trust its intervals.")
+    if given.period is Period.MONTH and question.days < _LEAST_MONTHS * MONTH:
+        notes.append(f"{question.days} days hold few whole months. For six, pass days=186 (--days 186).")
     if "cases" not in prediction.measures:
         notes.append("There are no recent cases to go by, so deaths were forecast from their own trend.")
     # Only counts make active cases, so nothing else uses a stay.
@@ -73,7 +78,10 @@ def _population_notes(main: Continuation) -> list[str]:
         return []
     if unaffected(main.series, main.measure) is None:
         return []
-    return [f"This is taken to be a new outbreak, so no path takes its total past the population of {population:,.0f}."]
+    return [
+        f"This is taken to be a new outbreak, so no path takes its total past the population of {population:,.0f}. "
+        "If people can fall ill again, add earlier years or leave the population out."
+    ]
 
 
 def _horizon_notes(series: OutbreakView, days: int) -> list[str]:

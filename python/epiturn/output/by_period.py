@@ -10,7 +10,7 @@ from epiturn.briefing.standing import Standing
 from epiturn.estimate import stated_quantiles
 from epiturn.output.phrases import about
 from epiturn.output.terms import Terms
-from epiturn.series.period import Period, Periods
+from epiturn.series.period import Period
 
 # More rows are too many to take in.
 _MOST_ROWS = 12
@@ -62,13 +62,12 @@ def _reported(standing: Standing) -> pd.DataFrame:
 
 
 def _occurring(standing: Standing, reported: Floats) -> Floats | None:
-    """By week and draw, what occurs. None unless a week in which some does is likely to have none reported."""
+    """By period and draw, what occurs. None unless a period in which some does is likely to have none reported."""
     is_likely_none = np.median(reported, axis=1) == 0
-    is_shared_out = standing.period is Period.MONTH or standing.forecast.target == "active"
-    if standing.paths is None or is_shared_out or not is_likely_none.any():
+    if standing.forecast.target == "active" or not is_likely_none.any():
         return None
-    first = standing.series.days
-    weeks = Periods(Period.WEEK, first, standing.series.calendar)
-    occurring = standing.paths.totals(weeks.edges(0, len(reported)))
+    occurring = standing.ahead(len(reported))
+    if len(occurring) < len(reported):
+        return None
     chance_hidden = ((reported == 0) & (occurring > 0)).mean(axis=1)
     return occurring if (is_likely_none & (chance_hidden >= _NOTABLE_CHANCE_HIDDEN)).any() else None

@@ -113,7 +113,10 @@ def forecast_document(forecast: Forecast) -> dict[str, Any]:
 
 def _cautions(standing: Standing) -> list[str]:
     """What the sentences say against taking Rt at its word."""
-    return [*doubt_sentences(standing, "Rt"), *break_sentences(standing)]
+    return [
+        *doubt_sentences(standing, "The trend" if "rt_now" in standing.withheld else "Rt"),
+        *break_sentences(standing),
+    ]
 
 
 def tracking_document(tracking: Tracking) -> dict[str, Any]:

@@ -14,10 +14,12 @@ from epiturn.results.question import Question
 from epiturn.series.curve import Curve
 from epiturn.series.period import Period
 from epiturn.targets.course import Course
+from epiturn.targets.growth import growth
 from epiturn.targets.milestones import ABOUT_A_WAVE, END_THRESHOLD, Answers, Summary
 from epiturn.targets.sample_paths import SamplePaths
 from epiturn.targets.season import SeasonCourse
 from epiturn.targets.wave import daily_course, days_in_value, first_day_of_wave, period_course, reason_for_no_wave
+from epiturn.units import WEEK
 
 # These of a season that the user gave are milestones too.
 _OF_A_GIVEN_SEASON = (
@@ -44,7 +46,7 @@ def summary_of(evidence: Evidence, question: Question) -> Summary:
     paths = evidence.paths[question.measure]
     stop = paths.series.days + question.days
 
-    answers, withheld = _growth(evidence.paths[evidence.rt_measure], evidence.rt)
+    answers, withheld = growth(evidence.paths[evidence.rt_measure], evidence.rt)
     answers |= _wave(evidence, question, stop)
     if reason := reason_for_no_wave(paths, evidence.curve, answers["peak_height"]):
         withheld |= dict.fromkeys(ABOUT_A_WAVE, reason)
@@ -61,19 +63,6 @@ def summary_of(evidence: Evidence, question: Question) -> Summary:
     if not evidence.curve.has_scale:
         withheld |= dict.fromkeys(asked_for, Reason.NO_SCALE)
     return Summary(paths.series.calendar, answers | asked_for, withheld)
-
-
-def _growth(paths: SamplePaths, rt: RtCurve) -> tuple[Answers, dict[str, str]]:
-    """Rt, and whether it is above 1. Months have no Rt, and grow if the next is higher than the last."""
-    if rt.known[-1]:
-        rt_now = rt.draws_now(paths.draws)
-        return {"rt_now": rt_now, "growing": (rt_now > 1).astype(float)}, {}
-
-    answers = {"rt_now": np.ones(paths.draws), "growing": np.zeros(paths.draws)}
-    if rt.reason is not Reason.MONTHLY:
-        return answers, dict.fromkeys(answers, rt.reason)
-    last_month, next_month = paths.totals(paths.summary_periods(paths.end).edges(-1, 1))
-    return answers | {"growing": (next_month > last_month).astype(float)}, {"rt_now": rt.reason}
 
 
 def _wave(evidence: Evidence, question: Question, stop: int) -> Answers:
@@ -125,9 +114,9 @@ def _active_peak(active: Course, peak_of_cases: Floats) -> Answers:
 
 
 def _threshold(paths: SamplePaths, threshold: float, stop: int) -> Answers:
-    """Of the weeks or months that end within the days forecast."""
-    edges = paths.summary_periods(paths.today + 1).ending_within(paths.today + 1, stop)
-    if len(edges) < 2:
+    """Of the weeks or months that end within the days forecast. Fewer than seven days of daily data have none."""
+    first = paths.today + 1
+    if paths.series.period is Period.DAY and stop - first < WEEK:
         return {}
-    first_above = Course.by_period(paths, edges).first_above(threshold, since=paths.today + 1)
+    first_above = period_course(paths, paths.summary_periods(first), first, stop).first_above(threshold, since=first)
     return {"threshold_exceeded": np.isfinite(first_above).astype(float), "threshold_date": first_above}

@@ -16,10 +16,12 @@ from epiturn.errors import DataError, require_choice
 from epiturn.estimate import LEVELS
 from epiturn.results.prediction import Prediction
 from epiturn.series.calendar import Calendar
+from epiturn.series.measures import measure_of
 from epiturn.series.outbreak import Outbreak
 from epiturn.series.period import Period, Periods
 from epiturn.targets.load import Load
 from epiturn.targets.milestones import Summary
+from epiturn.views import view_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -156,11 +158,16 @@ class Forecast:
         """The paths by calendar month, as `weekly` gives them by week. It needs data with dates.
 
         There is a row for each whole month forecast, labelled by its last day, and a column for each draw. Weekly
-        data are shared out among the months by their days.
+        data are shared out among the months by their days. Monthly data that end on another day of the month, such
+        as the 15th, keep their own months.
         """
         if not self._view.calendar.dated:
             raise DataError("These data have no dates, and so no calendar months. Use weekly or paths.")
-        return self._by_period(Periods.calendar_months(self._view.calendar))
+        series = view_of(self.outbreak)
+        if series.period is not Period.MONTH:
+            return self._by_period(Periods.calendar_months(self._view.calendar))
+        last_report = series.counts(measure_of(self.target)).end - series.days
+        return self._by_period(Periods(Period.MONTH, last_report, self._view.calendar))
 
     def _by_period(self, periods: Periods) -> pd.DataFrame:
         edges, labels = _whole_periods(periods, self.days)
@@ -176,7 +183,7 @@ class Forecast:
         The rows are those of the following that apply.
 
         - `rt_now`, `growing`: Rt, and the chance that it is above 1. Monthly data have no Rt, and `growing` is
-          the chance that their next month is higher than their last.
+          the chance that their last month was above the one before, beyond their usual noise.
         - `peak_passed`, `peak_date`, `peak_height`: the highest point of the target's current wave, or of the
           season that is under way, and the chance that it is behind us. Days are taken as centred 7-day means. A week
           or month is dated by its last day, and its height is given by the day: its total over 7, or over 30.4375.

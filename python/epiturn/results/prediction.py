@@ -100,7 +100,7 @@ class Prediction:
             return self.paths()[edges[1:] - 1]
         paths = self.sample_paths()
         # A report that cuts across these periods is shared out by its days.
-        are_reported = self.series.period is Period.DAY or self.series.period is period is Period.WEEK
+        are_reported = self.series.period in (Period.DAY, period)
         return paths.published(self.series.days + edges) if are_reported else paths.totals(self.series.days + edges)
 
     @cached_property

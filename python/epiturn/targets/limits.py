@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from epiturn.arrays import Floats
+from epiturn.series.period import Period
 from epiturn.series.view import OutbreakView
 from epiturn.units import WEEK, YEAR
 
@@ -15,13 +16,15 @@ _RUNAWAY_FACTOR = 1000
 # A young outbreak can really grow by that much, so a smaller total than this is counted as this.
 _LEAST_RUNAWAY_BASE = 1000
 # An outbreak began within the data if its first week stood below this share of its highest.
-_MOST_SHARE_AT_START = 0.1
+_MOST_SHARE_AT_START = 0.05
 
 
 def unaffected(series: OutbreakView, measure: str) -> float | None:
     """How many people a new outbreak has yet to reach. None for anything else, since people can fall ill again."""
     whole = series.whole()
-    if not series.population or series.scale != "count" or whole.days > YEAR:
+    # Monthly counts are routine surveillance, however short the file.
+    is_routine = whole.days > YEAR or series.period is Period.MONTH
+    if not series.population or series.scale != "count" or is_routine:
         return None
     weeks = np.convolve(whole.counts(measure).daily, np.ones(WEEK), "valid")
     left = float(np.floor(series.population - series.total(measure)))

@@ -60,7 +60,7 @@ _ORDER = (
     "end_date",
     "duration",
 )
-# These are 1 or 0 in each path, and are reported as a probability.
+# These are a chance in each path, mostly 1 or 0, and their mean is reported.
 _CHANCES = (
     "growing",
     "peak_passed",

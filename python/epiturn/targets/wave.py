@@ -18,7 +18,7 @@ from epiturn.targets.sample_paths import HALF_WEEK, SamplePaths
 from epiturn.units import WEEK
 
 _DAYS_TO_FIND_ZEROS = 13 * WEEK
-_LONGEST_SILENCE = 4 * WEEK
+_SILENCE_THAT_HIDES_A_PEAK = 4 * WEEK
 # With this chance of growth, the peak that is asked about is that of the present rise.
 _CHANCE_FOR_NEW_WAVE = 0.8
 _SDS_FOR_NEW_WAVE = NormalDist().inv_cdf(_CHANCE_FOR_NEW_WAVE)
@@ -60,7 +60,7 @@ def reason_for_no_wave(paths: SamplePaths, curve: Curve, peak_heights: Floats) -
     if not curve.has_scale or (curve.counted and (peak_heights < END_THRESHOLD).mean() > 1 / 2):
         return Reason.NO_WAVE
     # A peak within the silence would be told as if it had been seen.
-    if paths.series.days - curve.end > max(_LONGEST_SILENCE, 2 * curve.span):
+    if paths.series.days - curve.end > max(_SILENCE_THAT_HIDES_A_PEAK, 2 * curve.span):
         return Reason.LONG_SILENCE
     return None
 

@@ -144,7 +144,7 @@ class ForecastCharts:
         load = view_of(self.forecast).load
         name = capital(self.terms.load_name(load))
         title = f"{name}, if the trend holds" if self.is_projection else name
-        chart = Chart(title, "At any one time", self.calendar, values="counts", today=self.today)
+        chart = Chart(title, f"{name} at any one time", self.calendar, values="counts", today=self.today)
         # Cases from before the analysis may still be active in it.
         active = load.active_after(self.completed.whole().counts("cases").daily)[self.series.earlier_days :]
         past_days = np.arange(self._first_day_shown(), len(active))
@@ -158,7 +158,7 @@ class ForecastCharts:
 
     def rt(self) -> Chart:
         title = "Reproduction number, Rt"
-        chart = Chart(title, "People infected by each case; above 1, it grows", self.calendar, today=self.today)
+        chart = Chart(title, "People whom each case infects", self.calendar, today=self.today)
         days, fan = self._bands(self.forecast, "rt")
         shown = slice(None if self.whole_horizon else _DAYS_OF_RT_IN_REPORT + 1)
         self._add_fan(chart, days[shown], fan[:, shown], two_decimals)
@@ -265,6 +265,8 @@ class ForecastCharts:
     def _periods_ahead(self, most: int | None = None) -> tuple[Ints, Floats]:
         """The last one known, and the whole ones forecast."""
         count = self._periods.number(self.series.days + self.forecast.days)
+        # The paths hold the whole of a week or month that has begun.
+        count = max(count, self.series.period is not Period.DAY)
         return self._fan_of(self._periods.edges(-1, min(count, most or count)))
 
     def _past_periods(self, count: int) -> tuple[Ints, Floats]:

@@ -153,7 +153,7 @@ def _scale_from_zero(ax: Axes, chart: Chart) -> None:
         top = plain * np.ceil(highest / plain)
         ax.set_yscale("symlog", linthresh=plain, linscale=_PLAIN_PER_SQUEEZED * np.log10(top / plain))
         ax.set_yticks([*ticks, top])
-        ax.axhline(plain, color=pens.GREY, linewidth=0.8, label=f"Log scale above {_tick_label(plain)}")
+        ax.axhline(plain, color=pens.GREY, linewidth=0.8, zorder=1, label=f"Log scale above {_tick_label(plain)}")
     ax.set_ylim(0, top)
     ax.yaxis.set_major_formatter(_tick_label)
 

@@ -17,7 +17,7 @@ def backtest_sentences(backtest: Backtest) -> list[str]:
     terms = Terms.of(view_of(backtest.outbreak), backtest.target)
     subject = f"{'' if terms.is_count else 'the '}{terms.period.summary.adjective} {terms.noun}"
     sentences = [
-        f"Of {overall['forecasts']:.0f} past forecasts of {subject}, made from {origins} dates, "
+        f"Of {overall['forecasts']:.0f} past forecasts of {subject}, made from {origins} date{'s' * (origins > 1)}, "
         f"{overall['cover95']:.0%} fell within their 95% interval and "
         f"{overall['cover50']:.0%} within their 50% interval."
     ]

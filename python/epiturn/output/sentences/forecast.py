@@ -91,7 +91,8 @@ def _weightiest_clause(standing: Standing) -> tuple[int, str] | None:
         return _SEASON_CLAUSES[stage]
     if standing.doubt is not None:
         is_turning = standing.doubt.chance <= 1 - _LIKELY
-        return -standing.direction, "the forecast is for a turn" if is_turning else "the weeks ahead are uncertain"
+        words = "the forecast is for a turn" if is_turning else f"the {standing.period}s ahead are uncertain"
+        return -standing.direction, words
     passed = standing.milestones["peak_passed"]["probability"]
     # Routine counts that go neither way are in no wave to speak of.
     is_level = standing.is_routine and standing.direction == 0

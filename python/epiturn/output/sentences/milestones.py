@@ -21,6 +21,8 @@ from epiturn.views import view_of
 
 # With this share of draws past the horizon, the upper end of a 95% interval is past it too.
 _UPPER_TAIL = 0.025
+# With less chance than this, a peak is not stated as a fact.
+_PEAK_PASSED = 0.7
 # After a year, nobody needs telling that an epidemic will not end within weeks, unless it may.
 _DAYS_OF_A_YOUNG_OUTBREAK = YEAR
 _NOTABLE_CHANCE_OF_END = 0.05
@@ -59,6 +61,7 @@ class MilestoneWords:
         self.load = view.load
         self.today = standing.series.end
         self.horizon = day(view.future[-1])
+        self.last_period = day(standing.last_period_end)
         self.withheld = standing.withheld
         self.has_no_wave = self.withheld.get("peak_date") is Reason.NO_WAVE
         self.is_long_silent = self.withheld.get("peak_date") is Reason.LONG_SILENCE
@@ -133,7 +136,7 @@ class MilestoneWords:
             words = f"The chance that a {period} exceeds {level} is withheld: {reason}."
             return [Answer(f"Chance of exceeding {level}", "Withheld", words)]
         exceeded = chance(self.milestones["threshold_exceeded"]["probability"])
-        words = f"The chance that a {period} up to {self.horizon} exceeds {level} is {exceeded}."
+        words = f"The chance that a {period} up to {self.last_period} exceeds {level} is {exceeded}."
         median = self.milestones["threshold_date"]["median"]
         if not is_missing(median):
             words += f" It is as likely as not by the {period} to {day(median)}."
@@ -200,17 +203,26 @@ class MilestoneWords:
         forecast = self.standing.forecast
         if forecast.target == "active":
             return []
-        totals = view_of(forecast).source.paths().sum(axis=0)
-        span = self.terms.span(forecast.days)
-        words = f"The {span} to {self.horizon} should bring {of_draws(totals, about)} {self.terms.noun}."
-        return [Answer(f"{capital(self.terms.noun)} to {self.horizon}", about(median_of(totals)), words)]
+        periods = shown_periods(self.standing)
+        # A single period has a sentence of its own.
+        if len(periods) < 2:
+            return []
+        totals = periods.sum().to_numpy()
+        last = day(periods.index[-1])
+        span = f"{len(periods)} {self.standing.period}s"
+        words = f"The {span} to {last} should bring {of_draws(totals, about)} {self.terms.noun}."
+        return [Answer(f"{capital(self.terms.noun)} to {last}", about(median_of(totals)), words)]
 
     def _peak(self, name: str, subject: str, are: str, phrase: Callable[[float], str], unit: str) -> str:
         if f"{name}_date" in self.withheld:
             return f"The peak of {subject} is withheld: {self.withheld[f'{name}_date']}."
         date = self.milestones[f"{name}_date"]
         beyond = chance(date["beyond_horizon"])
-        may_be_later = f"The chance that it comes after {self.horizon} is {beyond}."
+        # A forecast dates the peak of weekly or monthly counts by the period's last day.
+        is_by_period = name == "peak" and self.standing.prediction is not None and self.terms.period is not Period.DAY
+        horizon = self.last_period if is_by_period else self.horizon
+        later = f"in the {self.terms.period} to {horizon} or later" if is_by_period else f"after {horizon}"
+        may_be_later = f"The chance that it comes {later} is {beyond}."
         if is_missing(date["median"]):
             return f"The peak of {subject} is not in sight. {may_be_later}"
         is_past = date["median"] <= self.today
@@ -218,17 +230,16 @@ class MilestoneWords:
         if is_past and self.standing.is_routine:
             # Counts that never stop may have wandered down from their highest point without any wave.
             verb = "were highest" if are == "are" else "was highest"
-        # A forecast dates the peak of weekly or monthly counts by the period's last day.
-        is_by_period = name == "peak" and self.standing.prediction is not None
-        on = f"in the {self.terms.period} to" if is_by_period else "around"
-        if self.terms.period is Period.DAY:
-            on = "on"
+        if is_past and name == "peak" and self.milestones["peak_passed"]["probability"] < _PEAK_PASSED:
+            verb = "may have peaked"
+        on = "on" if self.terms.period is Period.DAY else "around"
+        when = f"in the {self.terms.period} to" if is_by_period else on
         height = _height(self.milestones[f"{name}_height"], phrase, is_past)
-        words = f"{capital(subject)} {verb} {on} {self._when(date)}, at {height}{unit}."
+        words = f"{capital(subject)} {verb} {when} {of_row(date, day, f'after {horizon}')}, at {height}{unit}."
         if date["beyond_horizon"] < _UPPER_TAIL:
             return words
         if is_past:
-            return f"{words} The chance of a higher peak after {self.horizon} is {beyond}."
+            return f"{words} The chance of a higher peak {later} is {beyond}."
         return f"{words} {may_be_later}"
 
     def _when(self, date: Mapping[Any, Any]) -> str:

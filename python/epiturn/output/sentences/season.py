@@ -131,7 +131,7 @@ class SeasonWords:
         is_tested = periods_ahead <= periods_in(_WEEKS_TESTED, self.period)
         if is_tested or self.season.season.is_given or self.stage is not Stage.NOT_STARTED:
             return []
-        return [f"This early, the season's peak is a rough guide: forecasts were tested {_WEEKS_TESTED} weeks ahead."]
+        return [f"This early, the season's peak is a rough guide: it lies up to {periods_ahead} {self.period}s ahead."]
 
     def _start(self) -> str:
         season = self.season

@@ -101,11 +101,12 @@ def doubt_sentences(standing: Standing, subject: str = "That") -> list[str]:
     doubt = standing.doubt
     if doubt is None:
         return []
-    weeks = "the next week is" if doubt.weeks == 1 else f"the next {doubt.weeks} weeks are on average"
+    period = standing.period
+    ahead = f"the next {period} is" if doubt.periods == 1 else f"the next {doubt.periods} {period}s are on average"
     side = "high" if standing.direction > 0 else "low"
     return [
         f"{subject} describes the recent past. Looking ahead, the forecast's chance "
-        f"that {weeks} at least as {side} as the latest is {chance(doubt.chance)}."
+        f"that {ahead} at least as {side} as the latest is {chance(doubt.chance)}."
     ]
 
 

@@ -19,6 +19,9 @@ from epiturn.units import WEEK
 
 # Fewer dates could fall on Mondays, or a week apart, by chance.
 _LEAST_DATES_FOR_RHYTHM = 3
+# A weekend and a holiday put a working day so near the turn of its month. Rows four weeks apart drift out of that.
+_DAYS_AT_A_TURN = 4
+_LEAST_WORKING_DAYS = 6
 # Regions of one file may start their weeks on Sunday and on Monday.
 _MOST_WEEKDAYS_OF_WEEKLY_ROWS = 2
 
@@ -67,9 +70,9 @@ def date_by_period_end(
         ends = _ends_by_header(starts, name, linelist)
         reason = f"the header says {name!r}"
         # Nobody ends a month's count on its first day, but a running total may well be taken then.
-        if ends is None and not (linelist or cumulative) and _name_months_by_first_days(starts, name):
-            ends = _ends_of_regular_periods(starts)
-            reason = "each is the first of a month"
+        if ends is None and not (linelist or cumulative or date_words.names_end(name)):
+            ends = _ends_of_months_named(starts)
+            reason = "each is at the turn of a month"
 
     if ends is None:
         return Moved(days, finding=None if linelist else _doubt(starts, name))
@@ -79,6 +82,8 @@ def date_by_period_end(
     moved = days.copy()
     moved[has_day] = ends.days[start_of_row]
     message = f"Dates are the first days of {ends.period}, because {reason}, and were moved to the last days"
+    if shift < _DAYS_AT_A_TURN and _are_at_turns_of_months(starts):
+        message = "Dates are among the last days of months, and were moved to the very last"
     remedy = "." if dated else "; dated='end' leaves them as they are."
     return Moved(moved, shift, Finding("period_start", message + remedy))
 
@@ -88,11 +93,25 @@ def could_start_periods(some_days: Floats) -> bool:
     days = some_days[~np.isnan(some_days)].astype(np.int64)
     if len(days) == 0:
         return False
-    return _mostly(np.isin(weekdays(days), (calendar.SUNDAY, calendar.MONDAY))) or _start_months(days)
+    could_start_weeks = _mostly(np.isin(weekdays(days), (calendar.SUNDAY, calendar.MONDAY)))
+    return could_start_weeks or _start_months(days) or _are_at_turns_of_months(days)
 
 
-def _name_months_by_first_days(starts: Ints, name: str) -> bool:
-    return len(starts) >= _LEAST_DATES_FOR_RHYTHM and _start_months(starts) and not date_words.names_end(name)
+def _ends_of_months_named(days: Ints) -> Ends | None:
+    """For the first of each month; or for its first or last working day, whose month is meant whole."""
+    if len(days) >= _LEAST_DATES_FOR_RHYTHM and _start_months(days):
+        return _ends_of_regular_periods(days)
+    is_one_a_month = len(np.unique(_months(days))) == len(days) >= _LEAST_WORKING_DAYS
+    return _month_ends(days, months=1) if is_one_a_month and _are_at_turns_of_months(days) else None
+
+
+def _are_at_turns_of_months(days: Ints) -> bool:
+    """Whether all are among the first days of a month, or all among the last."""
+    return any((_months(days + shift) != _months(days)).all() for shift in (-_DAYS_AT_A_TURN, _DAYS_AT_A_TURN))
+
+
+def _months(days: Ints) -> Ints:
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
 def _ends_as_told(starts: Ints, name: str, place: str) -> Ends:
@@ -136,8 +155,7 @@ def _ends_of_regular_periods(starts: Ints) -> Ends | None:
     if len(starts) == 1:
         return None
     if _start_months(starts):
-        months: Ints = starts.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-        return _month_ends(starts, _commonest(np.diff(np.unique(months)).astype(np.int64)))
+        return _month_ends(starts, _commonest(np.diff(np.unique(_months(starts))).astype(np.int64)))
 
     gaps = np.diff(starts)
     has_neighbour = np.isin(starts + WEEK, starts) | np.isin(starts - WEEK, starts)
