@@ -122,6 +122,8 @@ class SamplePaths:
 
         schedule = self.daily_schedule
         first = schedule.unreported_from
+        if first == self.series.days and schedule.chance.min() == 1 and not schedule.lapse_chance:
+            return self.drawn(edges)
         days = np.arange(first, edges[-1] + 1)
         chance = schedule.chance[(first + np.arange(WEEK)) % WEEK].tolist()
         reports = _core.hold_back(self.drawn(days), chance, schedule.lapse_chance, self.series.days - first, self.key)
