@@ -38,9 +38,11 @@ def test_importing_and_help_load_neither_matplotlib_nor_scipy(code):
 @pytest.mark.skipif(
     (sys.platform, platform.machine()) != ("linux", "x86_64"), reason="emulates an x86 processor on Linux"
 )
-def test_the_same_build_runs_on_a_processor_without_avx(example_fit):
+def test_the_same_build_runs_on_a_processor_without_avx(example_fit, monkeypatch):
     if not shutil.which("qemu-x86_64"):
         unavailable("qemu-x86_64 (Debian's qemu-user) is not installed")
+    # NumPy would obey this, and use instructions that the emulated processor lacks.
+    monkeypatch.delenv("OPENBLAS_CORETYPE", raising=False)
     emulated = subprocess.run(
         ["qemu-x86_64", "-cpu", "Nehalem", sys.executable, "-c", RESAMPLE_THE_EXAMPLE],
         capture_output=True,
