@@ -37,6 +37,8 @@ MAX_EXPANSION = 200
 URL_TIMEOUT_SECONDS = 30.0
 # How long a whole download may take, since a server that trickles is never silent.
 DOWNLOAD_TIMEOUT_SECONDS = 600.0
+# A service that gives five rows a page needs this many for a hundred years of days.
+MAX_PAGES = 10_000
 
 
 def require_days(origin: str, days: int) -> None:

@@ -52,7 +52,7 @@ def read(
     source : str, path, list of paths, file, DataFrame, Series or array
         A file, a folder or list of files (one for each measure), a URL, "-" for standard input, an open file,
         a pandas or polars frame or Series, or an array of daily counts. Files may be delimited text, spreadsheets,
-        JSON or Parquet, and may be gzipped or zipped.
+        JSON or Parquet, and may be compressed. A service that replies in pages is followed to its last.
     region : str, optional
         A name or code from any column of regions, or the header of a region's own column. Case and accents do
         not matter. Write "North, Utopia" for a name that occurs under several parents. It is needed when the

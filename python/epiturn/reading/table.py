@@ -73,6 +73,13 @@ class Distinct(NamedTuple):
     cells: list[Any]
 
 
+class NextPage(NamedTuple):
+    """How a service gives the rest: at a link, or for a parameter that skips the rows so far, or in neither way."""
+
+    link: str | None = None
+    offset_parameter: str | None = None
+
+
 @dataclass
 class Table:
     """One file's cells.
@@ -107,6 +114,8 @@ class Table:
         If only some rows of the source are here, which of them each is.
     missing
         The user's marks for no data, in lower case.
+    next_page
+        If the source says that these rows are only a part.
     """
 
     origin: str
@@ -121,6 +130,7 @@ class Table:
     parts: set[int] = field(default_factory=set)
     source_rows: Indices | None = None
     missing: frozenset[str] = frozenset()
+    next_page: NextPage | None = None
 
     def __post_init__(self) -> None:
         self.names = [text_of(cell) for cell in self.header]

@@ -5,7 +5,17 @@ from __future__ import annotations
 import base64
 import re
 import string
-from urllib.parse import SplitResult, quote, unquote, unquote_to_bytes, urlsplit, urlunsplit
+from urllib.parse import (
+    SplitResult,
+    parse_qsl,
+    quote,
+    unquote,
+    unquote_to_bytes,
+    urlencode,
+    urljoin,
+    urlsplit,
+    urlunsplit,
+)
 
 from epiturn.errors import DataError
 
@@ -24,18 +34,39 @@ class Address:
     def __init__(self, url: str) -> None:
         self._parts = _split(url.strip())
         _, _, self._host = self._parts.netloc.rpartition("@")
-        self._path = _PATH_PARAMETERS.sub("", self._parts.path)
+        self.path = _PATH_PARAMETERS.sub("", self._parts.path)
 
     def __str__(self) -> str:
         hidden_query = "?..." if self._parts.query else ""
-        return f"{self._parts.scheme}://{self._host}{self._path}{hidden_query}"
+        return f"{self._parts.scheme}://{self._host}{self.path}{hidden_query}"
 
     @property
     def file_name(self) -> str:
         """The last part of the path, or else the host."""
-        _, _, name = self._path.rstrip("/").rpartition("/")
+        _, _, name = self.path.rstrip("/").rpartition("/")
         readable = unquote(name)
         return (readable if readable.isprintable() else name) or self._host
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return dict(parse_qsl(self._parts.query))
+
+    def with_parameters(self, parameters: dict[str, str]) -> Address:
+        """The others stay exactly as they were written."""
+        kept = [
+            pair for pair in self._parts.query.split("&") if pair and unquote(pair.partition("=")[0]) not in parameters
+        ]
+        return Address(urlunsplit(self._parts._replace(query="&".join([*kept, urlencode(parameters, safe="$:")]))))
+
+    def on_same_host(self, link: str) -> Address | None:
+        """Where a link on this page leads; None if that is elsewhere.
+
+        The scheme and the password stay those of this address, since a server behind a proxy may link to plain HTTP.
+        """
+        linked = _split(urljoin(self.to_send, link))
+        if linked.hostname != self._parts.hostname or linked.port not in (None, self._parts.port):
+            return None
+        return Address(urlunsplit(self._parts._replace(path=linked.path, query=linked.query)))
 
     @property
     def to_send(self) -> str:

@@ -11,9 +11,9 @@ from epiturn.reading.formats.parquet import read_parquet
 from epiturn.reading.formats.spreadsheets import read_spreadsheet
 from epiturn.reading.options import ReadOptions
 from epiturn.reading.table import Table
+from epiturn.series.findings import decided
 
 # The bytes with which each format starts.
-_GZIP = b"\x1f\x8b"
 _ZIP = b"PK\x03\x04"
 _XLS = b"\xd0\xcf\x11\xe0"
 _PARQUET = b"PAR1"
@@ -28,13 +28,15 @@ def table_from_bytes(raw: bytes, origin: str, options: ReadOptions, charset: str
     An archive inside a zip file is not opened, so the limit on expansion cannot be multiplied without end.
     """
     with unpacking.reporting_damage(origin):
-        if raw.startswith(_GZIP):
-            raw = unpacking.gunzip(raw, origin)
+        raw = unpacking.decompressed(raw, origin)
         if raw.startswith(_ZIP):
-            content = unpacking.unzip(raw, origin)
-            if content is None:
+            member = unpacking.unzip(raw, origin)
+            if member is None:
                 return read_spreadsheet(raw, origin, options.sheet)
-            return _from_unpacked(content, origin, options, charset)
+            name, content = member
+            table = _from_unpacked(content, origin, options, charset)
+            table.findings.append(decided(f"The table is {name!r} in the archive."))
+            return table
     return _from_unpacked(raw, origin, options, charset)
 
 

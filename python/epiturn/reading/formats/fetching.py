@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 import time
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -14,13 +15,16 @@ from epiturn.reading.formats.addresses import Address, without_secrets
 
 # Large enough to be quick, and small enough that a limit is not passed by much.
 _CHUNK_BYTES = 4 * 1024**2
+# As RFC 8288 has it: <address>; rel="next", perhaps among other links and relations.
+_NEXT_LINK = re.compile(r'<([^<>]*)>[^<]*?;\s*rel\s*=\s*(?:"(?:[^"<]* )?)?next\b', re.IGNORECASE)
 
 
 class Download(NamedTuple):
-    """What a server sent, and the encoding that it declared, if any."""
+    """What a server sent, with the encoding and the link to a next page that its headers gave, if any."""
 
     content: bytes
     charset: str | None
+    next_link: str | None
 
 
 def too_large(origin: str) -> DataError:
@@ -73,7 +77,8 @@ def download(address: Address) -> Download:
             raw = read_stream(response, str(address), limits.MAX_BYTES, limits.DOWNLOAD_TIMEOUT_SECONDS)
             if len(raw) < promised_bytes:
                 raise OSError(f"only {len(raw):,} of {promised_bytes:,} bytes arrived")
-            return Download(raw, response.headers.get_content_charset())
+            link = _NEXT_LINK.search(", ".join(response.headers.get_all("Link", [])))
+            return Download(raw, response.headers.get_content_charset(), link[1] if link else None)
     except DataError:
         raise
     except (OSError, http.client.HTTPException, ValueError) as error:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from epiturn.errors import DataError
 from epiturn.reading.formats.frames import table_from_frame, table_from_rows
+from epiturn.reading.formats.replies import next_page_of, records_of_service
 from epiturn.reading.table import Table
 
 # A document's only key is taken for a region, unless it is one of these.
@@ -23,8 +24,11 @@ def read_json(raw: bytes, origin: str) -> Table:
         document = _parse(raw)
         if isinstance(document, list):
             return _from_list(document, origin)
-        return _from_object(document, origin)
-    except (ValueError, TypeError, RecursionError) as error:
+        records = records_of_service(document)
+        table = _from_object(document, origin) if records is None else table_from_frame(origin, records)
+        table.next_page = next_page_of(document)
+        return table
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
         raise DataError(f"{origin} is not a JSON table ({error}). Give a list of records, one for each row.") from None
 
 

@@ -15,19 +15,16 @@ from epiturn.reading.formats.addresses import Address
 from epiturn.reading.formats.delimited import can_read_in_place, read_delimited
 from epiturn.reading.formats.detect import table_from_bytes
 from epiturn.reading.formats.frames import table_from_frame, to_frame
+from epiturn.reading.formats.pages import read_pages, require_whole
+from epiturn.reading.formats.unpacking import may_be_table
 from epiturn.reading.options import ReadOptions
 from epiturn.reading.table import Table
-
-# Names matter only in choosing the files of a folder. A file's format is told by its content.
-_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".json", ".jsonl", ".parquet", ".gz", ".zip"}
-# Hidden files, the lock files of an open workbook, and documents.
-_SKIPPED_PREFIXES = (".", "~$", "readme", "licen")
 
 
 def load(source: Any, options: ReadOptions) -> list[Table]:
     """A table for each file of the source."""
     if isinstance(source, str) and source.lower().startswith(("http://", "https://")):
-        return [_from_address(Address(source), options)]
+        return [read_pages(Address(source), options)]
     if isinstance(source, str) and source == "-":
         return [_from_stream(sys.stdin.buffer, "standard input", options)]
     if isinstance(source, str | os.PathLike):
@@ -39,11 +36,6 @@ def load(source: Any, options: ReadOptions) -> list[Table]:
     return [table_from_frame("the data", to_frame(source))]
 
 
-def _from_address(address: Address, options: ReadOptions) -> Table:
-    download = fetching.download(address)
-    return table_from_bytes(download.content, address.file_name, options, download.charset)
-
-
 def _is_list_of_paths(source: Any) -> bool:
     if not isinstance(source, list | tuple) or not source:
         return False
@@ -52,7 +44,7 @@ def _is_list_of_paths(source: Any) -> bool:
 
 def _from_stream(stream: Any, origin: str, options: ReadOptions) -> Table:
     raw = fetching.read_stream(stream, origin, limits.MAX_BYTES)
-    return table_from_bytes(raw, origin, options)
+    return require_whole(table_from_bytes(raw, origin, options))
 
 
 def _from_path(path: Path, options: ReadOptions) -> list[Table]:
@@ -66,14 +58,13 @@ def _from_path(path: Path, options: ReadOptions) -> list[Table]:
         raw = fetching.read_file(path)
     except OSError as error:
         raise DataError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
-    return [table_from_bytes(raw, path.name, options)]
+    return [require_whole(table_from_bytes(raw, path.name, options))]
 
 
 def _table_files_in(folder: Path) -> list[Path]:
     files = []
     for path in sorted(folder.iterdir()):
-        is_skipped = path.name.lower().startswith(_SKIPPED_PREFIXES)
-        if path.suffix.lower() in _TABLE_SUFFIXES and path.is_file() and not is_skipped:
+        if may_be_table(path.name) and path.is_file():
             files.append(path)
     if not files:
         raise DataError(f"The folder {folder} holds no CSV, TSV, xlsx, JSON or Parquet file.")
