@@ -162,7 +162,7 @@ def month_end(text: str) -> int | None:
         month = int(numbered["month"])
     elif named := _NAMED_MONTH.fullmatch(fold(text)):
         year = int(named["year"])
-        month = _month_number(named["month"])
+        month = month_number(named["month"])
     else:
         return None
 
@@ -291,14 +291,14 @@ def _from_words(text: str) -> int | None:
         year, day = digit_groups
     else:
         day, year = digit_groups
-    month = _month_number(words[0])
+    month = month_number(words[0])
     if month is None or len(year) not in (2, 4) or len(day) > 2:
         return None
     return day_of(full_year(int(year)), month, int(day))
 
 
 @lru_cache(maxsize=256)
-def _month_number(word: str) -> int | None:
+def month_number(word: str) -> int | None:
     """The month that a word names or begins to name; None unless there is exactly one."""
     if len(word) < _SHORTEST_MONTH:
         return None

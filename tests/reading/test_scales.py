@@ -107,7 +107,7 @@ def by_age(name):
     return pd.concat(pd.DataFrame({"date": WEEKS, "age": age, name: FRACTIONS * size}) for age, size in ages.items())
 
 
-@pytest.mark.parametrize("name", ["value", "observation", "incidenza"])
+@pytest.mark.parametrize("name", ["value", "observation", "incidenza", "incidence"])
 def test_fractions_under_a_name_that_claims_no_counts_are_rates(name):
     assert weekly(name, FRACTIONS).scale == "rate"
     assert weekly(name, FRACTIONS, scale="count").scale == "count"
@@ -115,7 +115,7 @@ def test_fractions_under_a_name_that_claims_no_counts_are_rates(name):
         et.read(by_age(name), cases=name)
 
 
-@pytest.mark.parametrize("name", ["incidence", "IR"])
+@pytest.mark.parametrize("name", ["IR"])
 def test_fractions_that_may_be_rates_are_added_only_if_vouched_for(name):
     with pytest.warns(et.EpiturnWarning), pytest.raises(et.DataError, match=r"may be rates.*scale='count'"):
         et.read(by_age(name), cases=name)

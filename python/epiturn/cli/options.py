@@ -67,7 +67,10 @@ class Source:
 class Reading:
     """How to read the files. Each field is a keyword of `read`, and a flag of every command that reads."""
 
-    date: Annotated[str | None, Option(metavar="COLUMN", help="The column of dates.")] = None
+    date: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="The column of dates. Or repeat it for their parts: year=Jahr, week=KW."),
+    ] = None
     cases: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="The column of cases. Repeat it to add several up.")
     ] = None
@@ -107,9 +110,16 @@ class Reading:
         keywords = dataclasses.asdict(self)
         for name in ("cases", "deaths", "recovered", "missing"):
             keywords[name] = keywords[name] or None
+        keywords["date"] = _parse_date(self.date or [])
         keywords["reporting_delay"] = parse_delay(self.reporting_delay, "--reporting-delay")
         keywords["where"] = _parse_where(self.where or []) or None
         return keywords
+
+
+def _parse_date(texts: list[str]) -> str | dict[str, str] | None:
+    """As with any other flag that is repeated, the last column named counts."""
+    parts = {part: column for part, _, column in (decoded(text).partition("=") for text in texts) if column}
+    return parts if parts and parts.keys() <= {"year", "month", "week", "day"} else next(reversed(texts), None)
 
 
 def _parse_where(conditions: list[str]) -> dict[str, list[str]]:

@@ -47,6 +47,7 @@ _NOTABLE_REPAIRS = (
     "incomplete",
     "unnamed_rows",
     "unsettled_weeks",
+    "unequal_histories",
     "encoding",
 )
 # The present trend is read off the last four weeks, so older repairs hardly bear on it.

@@ -10,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from epiturn.arrays import Floats, Ints
+from epiturn.caching import cached_property
 from epiturn.errors import DataError
 from epiturn.reading import limits
 from epiturn.reading.accumulation import sum_of_rows
 from epiturn.reading.hierarchy import Selection
 from epiturn.reading.layouts.stray_dates import require_plausible
 from epiturn.reading.series_table import INCOMPLETE, SeriesTable
+from epiturn.reading.unequal_histories import CommonHistory, common_history
 from epiturn.series import repairs
 from epiturn.series.archive import Archive
 from epiturn.series.calendar import Calendar
@@ -63,7 +65,11 @@ class Part:
     def findings(self) -> list[Finding]:
         """Those of the whole file, then of the selection, then of its single series."""
         remarks = [remark for series in self.selection.series for remark in self.panel.remarks.get(series, [])]
-        return [*self.panel.findings, *self.selection.findings, *remarks]
+        return [*self.panel.findings, *self.selection.findings, *self._common_history.findings, *remarks]
+
+    @cached_property
+    def _common_history(self) -> CommonHistory:
+        return common_history(self.panel, self.selection.series)
 
     def subject(self) -> Subject:
         panel = self.panel
@@ -94,6 +100,8 @@ class Part:
         series = self.selection.series
         values = matrix[series[0]] if len(series) == 1 else sum_of_rows(matrix[series])
         missing = np.isnan(values)
+        if self._common_history.is_kept is not None:
+            missing |= ~self._common_history.is_kept
         missing_count = np.count_nonzero(missing)
         if missing_count == len(values):
             return None

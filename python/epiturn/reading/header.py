@@ -110,11 +110,24 @@ def find_header(rows: Sequence[Row]) -> int | None:
         return _header_above_data(rows, filled_cells, data_rows)
 
     for index in nonblank[:_ROWS_SEARCHED_FOR_DATES_ACROSS]:
-        if dates_across(rows[index]):
+        if dates_across(rows[index]) or _numbers_periods(rows[index]):
             return index
 
     data_rows = {index for index in nonblank if date_positions[index] or _has_number(rows[index])}
     return _header_above_data(rows, filled_cells, data_rows)
+
+
+def _numbers_periods(row: Row) -> bool:
+    """Whether a word such as "week" is followed by years, or "year" by the numbers of months or weeks."""
+    texts = [text_of(cell) for cell in row[:_CELLS_COUNTED]]
+    numbers = [int(text) for text in texts if text.isdecimal()]
+    # Week 1 follows the last week of a year.
+    follow_on = all(later in (earlier + 1, 1) for earlier, later in itertools.pairwise(numbers))
+    return len(numbers) > 1 and follow_on and any(text.isalpha() and _names_period(text) for text in texts)
+
+
+def _names_period(name: str) -> bool:
+    return vocabulary.mentions(name, "week", "month", "year") or name.lower() == "season"
 
 
 def titles_above(rows: Sequence[Row], header_index: int | None) -> list[str]:

@@ -22,7 +22,8 @@ from epiturn.series.findings import decided
 # In lower case. Database dumps write \N.
 _MISSING_SIGNS = {"", "-", "--", "–", "—", ".", "..", "...", ":", "?", "\\n"}
 _MISSING_WORDS = {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "n.d.", "n/d", "s/d", "missing"}
-_MISSING = frozenset(_MISSING_SIGNS | _MISSING_WORDS)
+_SPREADSHEET_ERRORS = {"#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
+_MISSING = frozenset(_MISSING_SIGNS | _MISSING_WORDS | _SPREADSHEET_ERRORS)
 
 # Whichever of the two is the decimal mark, the other marks thousands.
 _OTHER_MARK = {".": ",", ",": "."}
@@ -57,6 +58,11 @@ def holds_numbers(table: Table, column: int) -> bool:
     texts = [text for text in map(_tidy, cells) if text not in _MISSING]
     numbers = [text for text in texts if is_number(text) or _PLAIN_FLOAT.fullmatch(text) or _is_percentage(text)]
     return bool(texts) and len(numbers) >= _LEAST_SHARE_OF_NUMBERS * len(texts)
+
+
+def holds_nothing(table: Table, column: int) -> bool:
+    """Whether every cell is empty or a mark for no data."""
+    return all(_tidy(cell) in _MISSING or text_of(cell).lower() in table.missing for cell in table.sample(column))
 
 
 def hold_percentages(table: Table, columns: Collection[int]) -> bool:

@@ -16,6 +16,7 @@ _CHOICES = {
     "dated": ("start", "end"),
     "scale": SCALES,
 }
+DATE_PARTS = (("year", "week"), ("year", "month"), ("year", "month", "day"))
 _SWITCHES = ("cumulative", "dayfirst", "linelist", "repair", "nowcast")
 
 
@@ -23,7 +24,7 @@ _SWITCHES = ("cumulative", "dayfirst", "linelist", "repair", "nowcast")
 class ReadOptions:
     """The keywords of `read`, which documents them. None leaves the matter to the reader."""
 
-    date: str | None = None
+    date: str | Mapping[str, str] | None = None
     cases: str | Sequence[str] | None = None
     deaths: str | Sequence[str] | None = None
     recovered: str | Sequence[str] | None = None
@@ -64,6 +65,11 @@ class ReadOptions:
             shares_reported(self.reporting_delay)
         elif self.delay_uncertainty:
             raise DataError("delay_uncertainty (--delay-uncertainty) needs a reporting_delay (--reporting-delay).")
+        if isinstance(self.date, Mapping) and set(self.date) not in map(set, DATE_PARTS):
+            raise DataError(
+                "date must name one column, or those of the year with the week, the month, or the month and day: "
+                "date={'year': 'Jahr', 'week': 'KW'} (--date year=Jahr --date week=KW)."
+            )
         if self.where is not None and not isinstance(self.where, Mapping):
             raise DataError(f"where must map columns to values, like {{'pathogen': 'RSV'}}; not {self.where!r}.")
         if self.versions is not None and self.report_date is not None:
@@ -90,6 +96,8 @@ def as_list(value: object) -> list[object]:
     """The items of a keyword that takes one value or several."""
     if value is None:
         return []
+    if isinstance(value, Mapping):
+        return list(value.values())
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return list(value)
     return [value]

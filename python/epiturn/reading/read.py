@@ -17,7 +17,7 @@ def read(
     source: Any,
     region: str | None = None,
     *,
-    date: str | None = None,
+    date: str | Mapping[str, str] | None = None,
     cases: str | Sequence[str] | None = None,
     deaths: str | Sequence[str] | None = None,
     recovered: str | Sequence[str] | None = None,
@@ -57,8 +57,9 @@ def read(
         A name or code from any column of regions, or the header of a region's own column. Case and accents do
         not matter. Write "North, Utopia" for a name that occurs under several parents. It is needed when the
         source holds several regions.
-    date : str, optional
-        The column of dates or day numbers.
+    date : str or dict, optional
+        The column of dates or day numbers; or those of their parts, as in ``{"year": "Jahr", "week": "KW"}``. The
+        parts are the year with the week, with the month, or with the month and the day.
     cases : str or list of str, optional
         The column of cases, or of whatever else is to be analysed. Several columns of counts are added up.
     deaths : str or list of str, optional
@@ -70,7 +71,7 @@ def read(
     cumulative : bool, optional
         Whether the counts are running totals. By default each column's name and values decide.
     linelist : bool, default False
-        Whether each row is one case.
+        Whether each row is one case. A table that plainly has a row for each person is read so without it.
     dayfirst : bool, optional
         Whether 01/02/2020 is 1 February. By default the whole column of dates decides.
     repair : bool, default True
@@ -95,7 +96,7 @@ def read(
         accents do not matter. A list of values takes the rows of each, and their counts are added up.
     missing : str, number or list, optional
         Marks that stand for no data, such as "X", "<5" or -99, besides the usual ones. A date, such as a mistyped
-        "1925-03-02", leaves its rows out.
+        "1925-03-02", leaves its rows out. "" keeps blank cells from being read as zeros.
     dated : {"start", "end"}, optional
         Whether a row's date is the first or the last day of its week or month. By default the header decides.
     scale : {"count", "rate", "share", "level"}, optional

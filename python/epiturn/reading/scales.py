@@ -27,9 +27,12 @@ _RATE = re.compile(
 _LEVEL = re.compile(
     r"occup|inpatient|hosppats|icupats|waste ?water|abwasser|virus ?last|viral ?(load|activity)|concentra|konzentration"
     r"|prevalen|currently|ricoverati|attualmente|belegt|ocupad|ocupaci|patients hospitali|\b(in (hospital|icu))\b"
-    r"|\b(beds?|census|copies|conc|level|wval|active|activos|ativos|actifs|current|(icu|hosp|hospital) patients)\b"
+    r"|\b(beds?|census|copies|conc|level|wval|active|activos|ativos|actifs|(icu|hosp|hospital) patients)\b"
+    r"|\bcurrent\b(?! (week|month|year|season))"
     r"|\b(gc (per )?(l|ml|g)|rna (flow|load))\b"
 )
+# Of those words, the few that a file's name has for no other reason. It may well be "county-level" or "current".
+_CENSUS = re.compile(r"occupan|inpatients|\b(in (hospital|icu)|(icu|hosp|hospital) patients|patients hospitali\w+)\b")
 # Delphi's signals per 100,000 people.
 _DELPHI_RATE = re.compile(r"(incidence|cumulative) prop\b")
 # Visits for these syndromes are published as counts or, with fractions, as a percentage of all visits.
@@ -39,7 +42,7 @@ _WINDOW = re.compile(r"(?<!within )\b(?P<days>7|14) ?(d|t|days?|tages?|dias|jour
 _AVERAGE = re.compile(r"\b(avg|av|average|mean|ma|smoothed|7dav|media|promedio|moyenne|mittel\w*|\w*schnitt)\b")
 # These names do not claim that anything was counted. With fractions, agencies put rates under them.
 _ANY_VALUE = re.compile(r"(metric |obs )?(values?|valor|valeur|valore|wert|observations?)")
-_INCIDENCE = re.compile(r"\b(incidenza|incidencia|incidentie|zapadalnosc)\b")
+_INCIDENCE = re.compile(r"\b(incidence|incidenza|incidencia|incidentie|zapadalnosc)\b")
 # With one of these, a name counts those who enter a state and not those who are in it.
 _EVENTS = re.compile(r"admi(ssion|tted)|newadm|aufnahme|ingres|\b(new|inc|incident|discharges|deaths)\b")
 
@@ -110,9 +113,13 @@ def find_scale(values: Matrix, name: str, descriptions: Sequence[str], origin: s
         if scale is not None:
             return scale, "its name says so" if text == name else f"its rows are labelled {text!r}"
 
+    says_nothing = not is_column or names_any_value(name)
+    if says_nothing and _CENSUS.search(_words(origin)) and not _EVENTS.search(_words(origin)):
+        return "level", "the file's name says so"
     # Fractions under a name like "cases" are averages, or a model's expected counts.
     found = vocabulary.meaning(name) if is_column else None
     is_named_as_counts = found is not None and found.tier is not vocabulary.Tier.BARE_AMOUNT
+    is_named_as_counts = is_named_as_counts and not _INCIDENCE.search(_words(name))
     if is_named_as_counts or not has_fractions(values):
         return "count", ""
 
@@ -122,7 +129,7 @@ def find_scale(values: Matrix, name: str, descriptions: Sequence[str], origin: s
     words = _words(" ".join([name, *descriptions] if is_column else descriptions))
     if _SYNDROME.search(words) and np.nanmax(values) <= _HIGHEST_PERCENTAGE:
         return "share", "it has fractions and is named after a syndrome"
-    if np.nanmin(values) >= 0 and np.nanmax(values) <= 1:
+    if np.nanmin(values) >= 0 and np.nanmax(values) <= 1 and not _INCIDENCE.search(words):
         return "share", "it lies between 0 and 1"
     is_named_like_rates = is_column and (names_any_value(name) or _INCIDENCE.search(words))
     if not is_named_like_rates or _AVERAGE.search(words):

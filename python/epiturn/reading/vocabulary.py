@@ -46,7 +46,7 @@ _WORDS = {
         meldedatum ds dt period""",
     "day": "day days dia jour giorno tag dag t",
     "week": "week weeks wk semana semaine settimana woche kw epiweek isoweek yearweek meldewoche",
-    "month": "month mes mois mese monat",
+    "month": "month mon mes mois mese monat",
     "year": "year yr ano annee anno jahr meldejahr",
     # Where. Countries and provinces are the regions whose rank is known.
     "region": """country countries nation state province region county district area location place territory
@@ -229,6 +229,7 @@ _MEASURE_WORDS = (
     ("positive", "cases", Tier.IMPLIED),
     ("amount", "cases", Tier.BARE_AMOUNT),
 )
+_THIS_PERIOD = {(word, period) for word in ("current", "this") for period in ("week", "month")}
 _KINDS_THAT_DO_NOT_QUALIFY = ("cases", "positive", "amount", "daily", "cumulative", "total", "filler")
 
 
@@ -238,6 +239,8 @@ def meaning(name: str) -> Meaning | None:
     for kind, measure, tier in _MEASURE_WORDS:
         if mentions(name, kind):
             qualifiers = _words_besides(name, kind, *_KINDS_THAT_DO_NOT_QUALIFY)
+            if qualifiers in _THIS_PERIOD:
+                qualifiers = ()
             # "Bed count" is a count of something else.
             if tier is Tier.BARE_AMOUNT and qualifiers:
                 return None

@@ -22,7 +22,8 @@ class Finding:
         What sort of thing it is. Repairs give "spans", "catch_up", "missing", "not_yet_reported", "dump",
         "revision", "break", "carried_in", "recoveries_end" and "recoveries_short". Reading gives "decision",
         "not_counts", "no_report_date", "stray_date", "near_twins", "repeated_dates", "undated_rows",
-        "unnamed_rows", "population", "absent", "incomplete", "unsettled_weeks", "period_start" and "encoding".
+        "unnamed_rows", "population", "absent", "incomplete", "unsettled_weeks", "period_start",
+        "unequal_histories" and "encoding".
     message : str
         What happened and what was done about it, in words.
     measure : {"cases", "deaths", "recovered"}, optional

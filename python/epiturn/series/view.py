@@ -352,7 +352,10 @@ class OutbreakView:
         """`counts`, or an error if there are fewer than `least` or all are zero. `purpose` starts a sentence."""
         where = f"{self.region or 'The data'} from {show(self.start)} to {show(self.end)}"
         if np.isnan(self._history.reported(measure)).all():
-            raise DataError(f"{where}: no {measure} are reported. Name their column with {measure}= (--{measure}).")
+            remedy = f"Name their column with {measure}= (--{measure})."
+            if measure == "cases" and "deaths" in self.measures:
+                remedy += " Or forecast the deaths, with target='deaths' (--target deaths)."
+            raise DataError(f"{where}: no {measure} are reported. {remedy}")
         counts = self.counts(measure)
         if len(counts) < least:
             raise DataError(

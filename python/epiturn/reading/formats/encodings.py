@@ -72,7 +72,7 @@ def to_utf8(raw: bytes, origin: str, encoding: str | None, charset: str | None =
 
     raw = raw.removeprefix(codecs.BOM_UTF8).rstrip(NUL + END_OF_FILE)
     if NUL in raw:
-        raise DataError(f"{origin} is not text. epiturn reads CSV, TSV, xlsx, JSON and Parquet, plain or gzipped.")
+        raise DataError(f"{origin} is not text. epiturn reads CSV, TSV, xlsx, JSON and Parquet, plain or compressed.")
     return raw, findings
 
 

@@ -70,6 +70,9 @@ def _of_dhis2(reply: dict[str, Any]) -> pd.DataFrame:
         frame[column] = frame[column].map(
             {key: f"{name} ({key})" if is_shared[key] else name for key, name in labels.items()}
         )
+    if "pe" in frame:
+        # Elsewhere 202401 could be a week.
+        frame["pe"] = frame["pe"].str.replace(r"^(\d{4})(\d\d)$", r"\1-\2", regex=True)
     titles = {header["name"]: header.get("column", header["name"]) for header in headers}
     return frame.rename(columns=titles | _DHIS2_COLUMNS)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from epiturn.errors import DataError
 from epiturn.names import listing
-from epiturn.reading import vocabulary
+from epiturn.reading import ages, vocabulary
 from epiturn.reading.advice import ChoiceNeeded
 from epiturn.reading.options import ReadOptions
 from epiturn.reading.table import Table
@@ -19,6 +19,7 @@ from epiturn.series.measures import MEASURES
 _WORDS_FOR_A_STATE = {"active", "activos", "ativos", "actifs", "attualmente", "current", "currently"}
 _WORDS_FOR_A_PART = {"suspected", "probable", "icu", "imported", "previously"}
 _WORDS_FOR_OTHER_THINGS = frozenset({*_WORDS_FOR_A_STATE, *_WORDS_FOR_A_PART, "tests", "test", "change"})
+_IN_NO_PLACE_NAME = frozenset({"cases", "casos", "confirmed", "deaths", "infections", "admissions", "fallzahl"})
 
 
 def measure_of_file(origin: str) -> str:
@@ -55,8 +56,13 @@ def columns_by_region(table: Table, numeric: Sequence[int]) -> dict[str, dict[st
         for column, found in _columns_that_mention(measure, table, numeric).items():
             region = _region_in(table.names[column], found)
             by_region = by_measure.setdefault(measure, {})
-            if not found.qualifiers or _counts_other_things(found) or region in by_region:
+            if not found.qualifiers or _counts_other_things(found) or ages.band_of(table.names[column]):
                 return {}
+            if region in by_region:
+                if table.names[by_region[region]] != table.names[column]:
+                    return {}
+                # Two facilities may share a name.
+                region = f"{region} (column {column + 1})"
             by_region[region] = column
     has_several_regions = len(by_measure.get("cases", {})) > 1
     return by_measure if has_several_regions else {}
@@ -137,12 +143,14 @@ class ColumnChooser:
         # Only the cases are needed enough to trouble the user with a choice.
         if len(candidates) > 1 and measure != "cases":
             return
-        if not chosen and self._columns_are_regions():
+        if not chosen and self._columns_are_regions(candidates):
             return
         chosen[measure] = self._one_of(measure, candidates)
 
-    def _columns_are_regions(self) -> bool:
+    def _columns_are_regions(self, candidates: list[int]) -> bool:
         """Whether most names are unknown. One that happens to hold a known word (Fall River) is then no measure."""
+        if any(_IN_NO_PLACE_NAME.intersection(vocabulary.words_of(self.table.names[column])) for column in candidates):
+            return False
         unknown = sum(meaning(self.table.names[column]) is None for column in self.numeric)
         return unknown > max(1, len(self.numeric) / 2)
 

@@ -10,15 +10,17 @@ import numpy as np
 from epiturn.names import fold, listing
 from epiturn.reading import vocabulary
 from epiturn.reading.advice import ChoiceNeeded
+from epiturn.reading.layouts.blanks import fill_in_zeros, note_empty_series
 from epiturn.reading.layouts.column_checks import check_choice
 from epiturn.reading.layouts.columns import ColumnChooser, columns_by_region, could_be_cases, measure_of_file
 from epiturn.reading.layouts.flags import find_incomplete_rows
 from epiturn.reading.layouts.labels import are_topics
+from epiturn.reading.layouts.non_counts import is_no_measure, names_other_numbers
 from epiturn.reading.layouts.placing import Placer
 from epiturn.reading.layouts.populations import add_populations, add_populations_across, columns_about_population
 from epiturn.reading.layouts.regions_across import stack_regions
-from epiturn.reading.numbers import hold_percentages, holds_numbers
-from epiturn.reading.scales import scale_in_name
+from epiturn.reading.numbers import hold_percentages, holds_nothing, holds_numbers
+from epiturn.reading.scales import has_fractions, scale_in_name
 from epiturn.reading.series_table import INCOMPLETE, REGIONS_IN_HEADER, Level, SeriesTable
 from epiturn.reading.table import Table, text_of
 from epiturn.series.findings import decided
@@ -48,7 +50,7 @@ def read_counts(placer: Placer, region: str | None) -> SeriesTable:
 
 
 def _may_hold_counts(table: Table, column: int) -> bool:
-    if vocabulary.names_a_label(table.names[column]):
+    if vocabulary.names_a_label(table.names[column]) or names_other_numbers(table.names[column]):
         return False
     return holds_numbers(table, column) or _is_measure_with_text(table, column)
 
@@ -69,37 +71,83 @@ def _read_in_first_way_that_fits(placer: Placer, numeric: list[int], region: str
     table = grid.table
     is_one_series = grid.series_count == 1
     alike = _on_one_scale(table, numeric)
+    measures = [column for column in numeric if not is_no_measure(table, column)]
+    plain_measures = [column for column in alike if column in measures]
 
     if is_one_series and not placer.options.named_columns():
-        by_measure_and_region = columns_by_region(table, alike)
+        by_measure_and_region = columns_by_region(table, plain_measures)
         if by_measure_and_region and not _are_no_regions(list(by_measure_and_region["cases"]), region):
             return _regions_across(placer, by_measure_and_region)
 
-    by_measure = ColumnChooser(table, alike, placer.options, placer.looks_cumulative).choose()
+    measure = measure_of_file(table.origin)
+    unnamed = [column for column in alike if vocabulary.meaning(table.names[column]) is None]
+    asked_for = [column for column in numeric if region is not None and fold(table.names[column]) == fold(region)]
+    may_be_regions = is_one_series and _has_a_row_a_day(placer)
+    if may_be_regions and not grid.levels and not placer.options.named_columns() and set(asked_for) & set(unnamed):
+        # The columns that are named as measures are then of the whole country.
+        has_own_column = measure in (vocabulary.plainly_named_measure(table.names[column]) for column in alike)
+        return _across(placer, "cases" if has_own_column else measure, unnamed)
+
+    by_measure = ColumnChooser(table, plain_measures, placer.options, placer.looks_cumulative).choose()
     if by_measure:
-        check_choice(placer, by_measure, numeric)
+        check_choice(placer, by_measure, measures)
         return _tidy(placer, by_measure)
 
-    # No name says what is counted, so the names may be those of regions.
-    measure = measure_of_file(table.origin)
-    names = [table.names[column] for column in numeric]
-    asked_for = [column for column in numeric if region is not None and fold(table.names[column]) == fold(region)]
-    regions = [table.names[column] for column in alike]
-    if len(alike) > 1 and is_one_series and _has_a_row_a_day(placer) and not are_topics(regions, bool(grid.levels)):
-        _require_different_names(table, regions)
-        return _regions_across(placer, {measure: dict(zip(regions, alike, strict=True))})
+    # No name says that it counts cases, so the names may be those of regions.
+    headers = [table.names[column] for column in alike]
+    are_places = not are_topics(headers, bool(grid.levels)) and not any(map(_names_amount, headers))
+    if len(alike) > 1 and may_be_regions and are_places and len(measures) != 1:
+        return _across(placer, measure, alike)
     if len(asked_for) == 1 and not grid.levels:
         panel = _tidy(placer, {measure: asked_for})
         return dataclasses.replace(panel, levels=[Level(REGIONS_IN_HEADER, [table.names[asked_for[0]]])])
-    if len(numeric) == 1 and _may_stand_for_cases(names[0]) and (not grid.has_repeats or are_topics(names)):
-        table.findings.append(decided(f"{names[0]!r} was read, as the only column of numbers.", measure))
-        return _tidy(placer, {measure: numeric})
+    winner = _clear_winner(placer, measures)
+    if winner is not None:
+        column, reason = winner
+        table.findings.append(decided(f"{table.names[column]!r} was read, as {reason}.", measure))
+        return _tidy(placer, {measure: [column]})
 
-    candidates = f" Those with numbers are {listing(names, _NAMES_LISTED)}." if names else ""
+    names = [table.names[column] for column in measures]
+    candidates = f" Those that may hold counts are {listing(names, _NAMES_LISTED)}." if names else ""
     raise ChoiceNeeded(
         f"{table.origin} has no column of counts that epiturn recognises among {table.listing_of_names()}.{candidates} "
         "Name it with cases= (--cases), or pass linelist=True (--linelist) if each row is one case."
     )
+
+
+def _clear_winner(placer: Placer, measures: list[int]) -> tuple[int, str] | None:
+    """The one column that can be meant, and why, in words that follow "as"."""
+    table = placer.grid.table
+    names = {column: table.names[column] for column in measures}
+    amounts = [column for column, name in names.items() if _names_amount(name) and not vocabulary.names_tests(name)]
+    if len(measures) == 1:
+        # Where dates repeat, the rows may be people and the number their weight.
+        is_counted = amounts or are_topics(list(names.values())) or not placer.grid.has_repeats
+        winners, reason = measures if is_counted else [], "the only column of numbers that can be counts"
+    else:
+        whole = [column for column in measures if not has_fractions(placer.parse([column])[column][None])]
+        is_alone = len(whole) == 1 and (whole == amounts or vocabulary.names_what_is_counted(names[whole[0]]))
+        winners, reason = whole if is_alone else [], "the only column of whole numbers"
+    if winners and _may_stand_for_cases(names[winners[0]]):
+        return winners[0], reason
+    return None
+
+
+def _names_amount(name: str) -> bool:
+    """Such as "visit count". No place is called so."""
+    return not {"count", "counts", "anzahl", "aantal", "number"}.isdisjoint(vocabulary.words_of(name))
+
+
+def _across(placer: Placer, measure: str, columns: list[int]) -> SeriesTable:
+    """Each column's name is that of a region."""
+    table = placer.grid.table
+    regions = [table.names[column] for column in columns]
+    _require_different_names(table, regions)
+    unused = [column for column in placer.free if column not in columns]
+    note_empty_series(table, [table.names[column] for column in unused if holds_nothing(table, column)])
+    panel = _regions_across(placer, {measure: dict(zip(regions, columns, strict=True))})
+    fill_in_zeros(panel, table, columns)
+    return panel
 
 
 def _on_one_scale(table: Table, numeric: list[int]) -> list[int]:

@@ -115,10 +115,10 @@ def _holds_weeks_under_doubtful_name(table: Table, column: int) -> bool:
 def whole_numbers(table: Table, column: int) -> Floats:
     """The number in each row; NaN where there is none."""
     codes, cells = table.distinct(column)
-    return np.array([_whole_number(cell) for cell in cells])[codes]
+    return np.array([whole_number(cell) for cell in cells])[codes]
 
 
-def _whole_number(cell: object) -> float:
+def whole_number(cell: object) -> float:
     text = text_of(cell).lower()
     if _SCIENTIFIC.fullmatch(text):
         text = text_of(float(text))
@@ -132,5 +132,5 @@ def week_numbers_in(table: Table, column: int) -> Floats:
     numbers = []
     for cell in cells:
         week = recognise(cell, numbers_too=True, weekly=True)
-        numbers.append(week.week if isinstance(week, Week) else _whole_number(cell))
+        numbers.append(week.week if isinstance(week, Week) else whole_number(cell))
     return np.array(numbers, dtype=float)[codes]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.dates import Recognised, Week, month_end, recognise
+from epiturn.dates import Recognised, Week, month_end, recognise, week_end
 from epiturn.errors import DataError
 from epiturn.reading.layouts import date_choice, date_parts, date_words, periods, seasons, week_systems
 from epiturn.reading.layouts.date_columns import are_months, to_days
@@ -19,6 +19,7 @@ from epiturn.reading.numbers import holds_numbers
 from epiturn.reading.options import ReadOptions
 from epiturn.reading.table import Indices, Table, text_of
 from epiturn.series.findings import Finding, decided
+from epiturn.units import WEEK
 
 # Enough rows to hold some Sundays, on which alone the two systems of weeks differ in most years.
 _ROWS_COMPARED = 500
@@ -167,7 +168,14 @@ def _from_weeks(
     system, finding = week_systems.choose_system(evidence, options.weeks, table.origin)
     days, decisions = to_days(dates, dates, table.origin, options.dayfirst, system)
     findings = [*map(decided, decisions), finding]
-
+    for week in week_systems.weeks_of_own_calendar(evidence.weeks, system):
+        # It takes the place of week 52, and every earlier week makes room.
+        days[[date == week for date in dates]] = week_end(Week(week.year + 1, 1), system)
+        days[[isinstance(date, Week) and date <= week for date in dates]] -= WEEK
+        message = (
+            f"{week.year} has no week 53 in {system.upper()} weeks, so the rows up to it were dated a week earlier."
+        )
+        findings.append(decided(message))
     fault_of_code = _faults_of_weeks(dates, days, system)
     if not fault_of_code:
         return DatedRows(days[codes], findings)

@@ -9,6 +9,7 @@ from epiturn.errors import DataError
 from epiturn.names import listing
 from epiturn.reading.filters import filter_rows
 from epiturn.reading.header import dates_across
+from epiturn.reading.layouts.cross_tables import unpivoted
 from epiturn.reading.layouts.kinds import mixed_scales
 from epiturn.reading.layouts.labels import (
     columns_of_kinds,
@@ -17,6 +18,7 @@ from epiturn.reading.layouts.labels import (
     with_regions_named,
 )
 from epiturn.reading.layouts.long import read_long
+from epiturn.reading.layouts.people import has_a_row_a_person
 from epiturn.reading.layouts.releases import has_column_of_versions
 from epiturn.reading.layouts.stacked_measures import unstack_measures
 from epiturn.reading.layouts.wide import as_long, read_wide
@@ -36,12 +38,16 @@ def to_panel(table: Table, options: ReadOptions, region: str | None) -> SeriesTa
     table.missing = frozenset(mark.lower() for mark in marks)
     if marks:
         table.findings.append(decided(f"Cells with {listing(marks)} were read as no data, which is not zero."))
+    is_surely_long = options.date or options.linelist
+    if not is_surely_long and not options.named_columns():
+        table = unpivoted(table)
+    date_columns = [] if is_surely_long else dates_across(table.header)
+    if not date_columns and not options.linelist and has_a_row_a_person(table, options):
+        options = dataclasses.replace(options, linelist=True)
     if options.where:
         table = filter_rows(table, options.where)
     table = with_regions_named(table)
 
-    is_surely_long = options.date or options.linelist
-    date_columns = [] if is_surely_long else dates_across(table.header)
     # With dates across the top, the user can only mean labels of rows.
     named_labels = options.named_columns() if date_columns else {}
     if date_columns:

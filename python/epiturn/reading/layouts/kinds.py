@@ -59,6 +59,11 @@ class Kinds:
         table = self.grid.table
         return [column for column in columns if holds_dates(table, column) and self._varying_days(column, positions)]
 
+    def tell_all_apart(self, column: int, positions: Indices) -> bool:
+        """Whether no two of the rows share both their day and their cell in this column."""
+        pairs = np.column_stack([self.grid.slots[positions], self._codes(column, positions)])
+        return len(np.unique(pairs, axis=0)) == len(positions)
+
     def why_not_addable(self, positions: Indices, unasked: bool = False) -> str | None:
         """Why rows that repeat each other must not be added up, in words to follow "because"."""
         for column in self.telling_columns(positions):
@@ -123,7 +128,9 @@ class Kinds:
         """The same codes come back on every day, whereas counts take ever new values."""
         if vocabulary.meaning(self.grid.table.names[column]) is not None:
             return False
-        return len(self._labels(column, positions)) <= int(np.bincount(self.grid.slots[positions]).max())
+        labels = self._labels(column, positions)
+        are_whole = all(label.isdigit() or not label for label in labels)
+        return are_whole and len(labels) <= int(np.bincount(self.grid.slots[positions]).max())
 
     def _total_rows(self, positions: Indices) -> Indices:
         """The largest row of each day, if day after day it is the sum of the others; otherwise none."""

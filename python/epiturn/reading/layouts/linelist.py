@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 
+from epiturn.arrays import Flags
 from epiturn.errors import EpiturnWarning
 from epiturn.reading.layouts.grid import Grid
 from epiturn.reading.layouts.unplaced import note_rows
@@ -17,10 +18,10 @@ from epiturn.series.findings import Finding
 _LEAST_CELLS_OF_A_PERSON = 2
 
 
-def count_rows(grid: Grid, undated: Indices) -> SeriesTable:
-    """The rows of each series on each day that has any. `undated` are the rows whose date cannot be read."""
+def count_rows(grid: Grid, undated: Indices, is_case: Flags) -> SeriesTable:
+    """The cases of each series on each day that has a row. `undated` are the rows whose date cannot be read."""
     table = grid.table
-    counts = grid.rows_in_slot.astype(float)
+    counts = grid.by_slot(is_case.astype(float), "sum")
     _warn_of_undated_people(table, undated)
     return SeriesTable(
         origin=table.origin,

@@ -22,6 +22,7 @@ from epiturn.reading.layouts.labels import (
     may_name_regions,
 )
 from epiturn.reading.layouts.linelist import count_rows
+from epiturn.reading.layouts.people import are_cases
 from epiturn.reading.layouts.placing import Placer
 from epiturn.reading.layouts.releases import Releases, doubtful_report_dates, event_of_dates, find_days
 from epiturn.reading.layouts.timeline import Timeline
@@ -58,7 +59,7 @@ def read_long(table: Table, options: ReadOptions, region: str | None) -> SeriesT
 
     if options.linelist:
         _note_unread_counts(table, free)
-        panel = count_rows(grid, undated)
+        panel = count_rows(grid, undated, are_cases(table, options))
     else:
         free = [column for column in free if column not in grid.label_columns]
         panel = read_counts(Placer(grid, timeline, undated, free, options), region)

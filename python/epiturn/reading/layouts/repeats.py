@@ -127,17 +127,17 @@ class Repeats:
                 f"{problem} They differ in {delays[0]!r}. Add a column with the date of each report, and name it with "
                 "report_date= (--report-date) if the rows add up, or with versions= (--versions) if they do not."
             )
+        dates = [] if grid.releases else self.kinds.telling_dates(own, self.other_dates)
         choice = self.kinds.choice(own, self.options.where)
-        if choice is not None:
+        if choice is not None and not any(self.kinds.tell_all_apart(column, own) for column in dates):
             return ChoiceNeeded(f"{problem} {choice} If a column names regions, give it as by= (--by).")
-        return DataError(f"{problem} {self._remedy_without_kinds(own)}")
+        return DataError(f"{problem} {self._remedy_without_kinds(own, dates)}")
 
     def _telling_names(self, positions: Indices) -> list[str]:
         return [self.kinds.grid.table.names[column] for column in self.kinds.telling_columns(positions)]
 
-    def _remedy_without_kinds(self, own: Indices) -> str:
+    def _remedy_without_kinds(self, own: Indices, dates: list[int]) -> str:
         grid = self.kinds.grid
-        dates = [] if grid.releases else self.kinds.telling_dates(own, self.other_dates)
         if dates:
             name = grid.table.names[dates[0]]
             return (

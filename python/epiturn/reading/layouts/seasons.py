@@ -26,10 +26,10 @@ _LEAST_WEEKS_BETWEEN_SEASONS = 10
 def holds_seasons(table: Table, column: int) -> bool:
     if _WORDS_FOR_SEASON.isdisjoint(vocabulary.words_of(table.names[column])):
         return False
-    return any(_first_year(cell) is not None for cell in table.sample(column))
+    return any(first_year(cell) is not None for cell in table.sample(column))
 
 
-def _first_year(cell: object) -> int | None:
+def first_year(cell: object) -> int | None:
     match = _TWO_YEARS.search(text_of(cell))
     if match is None:
         return None
@@ -40,10 +40,10 @@ def _first_year(cell: object) -> int | None:
 def years_of_weeks(table: Table, column: int, weeks: Floats) -> Floats:
     """The year of each row, from its season in `column` and its week; NaN where it has no season."""
     codes, cells = table.distinct(column)
-    first_years = np.array([_first_year(cell) for cell in cells], dtype=float)[codes]
+    first_years = np.array([first_year(cell) for cell in cells], dtype=float)[codes]
     years = first_years.copy()
-    for first_year in np.unique(first_years[~np.isnan(first_years)]):
-        in_season = (first_years == first_year) & (weeks >= 1)
+    for year in np.unique(first_years[~np.isnan(first_years)]):
+        in_season = (first_years == year) & (weeks >= 1)
         if not in_season.any():
             continue
         first_week = _first_week(pd.unique(weeks[in_season]))

@@ -25,6 +25,8 @@ from epiturn.reading.options import ReadOptions
 from epiturn.reading.table import Indices, Table, text_of
 from epiturn.units import WEEK
 
+_PARTS = ("year", "month", "week", "day")
+
 
 @dataclass(frozen=True)
 class Timeline:
@@ -71,6 +73,9 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline:
 
     Findings that are more than decisions are added to the table's.
     """
+    if isinstance(options.date, Mapping):
+        columns = {part: table.find(options.date[part], "date") for part in _PARTS if part in options.date}
+        return _timeline(table, date_rows.read_parts(table, columns, options), list(columns.values()))
     if options.date is not None:
         return _from_named_column(table, table.find(options.date, "date"), options)
 

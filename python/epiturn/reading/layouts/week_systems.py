@@ -189,6 +189,14 @@ def _by_lack_of_week_53(weeks: frozenset[Week]) -> Settled | None:
     return Settled(possible.pop(), f"{telling_year} has no week 53")
 
 
+def weeks_of_own_calendar(weeks: frozenset[Week], system: str) -> list[Week]:
+    """In a file with weeks 53 of each system that the other lacks: those that this one lacks, the latest first."""
+    systems = {week: _systems_with_week_53(week.year) for week in weeks if week.week == LEAP_WEEK}
+    if [] in systems.values() or [system] not in systems.values():
+        return []
+    return sorted((week for week, own in systems.items() if system not in own), reverse=True)
+
+
 def why_no_such_week(week: Week, system: str) -> str:
     """For a week that the system lacks: a sentence that says so, and the remedy."""
     if week.week == 0:

@@ -12,6 +12,7 @@ from epiturn.arrays import Flags, Floats, Ints
 from epiturn.errors import DataError
 from epiturn.reading import vocabulary
 from epiturn.reading.accumulation import Matrix, sum_of_rows
+from epiturn.reading.layouts.blanks import fill_in_zeros, note_empty_series
 from epiturn.reading.layouts.cells import faults_of_cells
 from epiturn.reading.layouts.columns import measure_of_file
 from epiturn.reading.layouts.date_rows import read_header
@@ -72,6 +73,8 @@ def read_wide(
     wrong_columns = np.array(columns)[wrong_positions[in_use]]
     panel.faults |= faults_of_cells(table, wrong_rows[in_use], wrong_columns, wrong_series)
     add_populations(panel, table, rows, series, options)
+    fill_in_zeros(panel, table, columns)
+    note_empty_series(table, _marked_throughout(table, columns, free, np.flatnonzero(~has_count)))
     return panel
 
 
@@ -118,6 +121,12 @@ def _parse_rows(table: Table, columns: list[int], options: ReadOptions) -> tuple
     if not has_count.any():
         raise DataError(f"{table.origin} has dates across the top but no counts under them.")
     return counts, has_count
+
+
+def _marked_throughout(table: Table, columns: list[int], free: list[int], empty_rows: Indices) -> list[str]:
+    """The names of the rows with a mark such as "*" in place of their first and last count. Notes have no marks."""
+    marked = [row for row in empty_rows.tolist() if table.text_at(row, columns[0]) and table.text_at(row, columns[-1])]
+    return [" ".join(filter(None, (table.text_at(row, column) for column in free))) for row in marked]
 
 
 def _take_out_text(counts: Matrix) -> tuple[Indices, Indices]:

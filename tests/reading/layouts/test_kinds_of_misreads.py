@@ -1,0 +1,161 @@
+"""Other files of the kinds in `misreads/`, so that each kind is mended and not just its example."""
+
+import io
+
+import epiturn as et
+import numpy as np
+import pandas as pd
+import pytest
+
+ROWS = 24
+DATES = pd.date_range("2030-01-06", periods=ROWS, freq="7D")
+COUNTS = np.random.default_rng(0).poisson(60, ROWS)
+MONTHS = ["Jul", "Aug", "Sep", "Oct", "Nov", "Dec", "Jan", "Feb", "Mar", "Apr", "May", "Jun"]
+
+
+def read(columns, **options):
+    text = columns if isinstance(columns, str) else pd.DataFrame(columns).to_csv(index=False)
+    return et.read(io.StringIO(text), **options)
+
+
+def values(outbreak):
+    return outbreak.reported["cases"].dropna()
+
+
+def said(outbreak):
+    return " ".join(finding.message for finding in outbreak.findings)
+
+
+NO_COUNTS = {
+    "case_id": np.arange(ROWS) * 3 + 101,
+    "facility code": np.arange(ROWS) + 7000,
+    "flag": np.ones(ROWS, dtype=int),
+    "edition": np.repeat([2029, 2030], ROWS // 2),
+    "denominator": COUNTS * 40,
+    "cases previous year": COUNTS[::-1],
+    "rainfall": COUNTS[::-1] + 5,
+}
+
+
+@pytest.mark.parametrize("other", NO_COUNTS)
+@pytest.mark.parametrize("name", ["disease_cases", "visit_count", "ziektemeldingen"])
+def test_the_counts_are_found_beside_numbers_that_count_nothing(name, other):
+    assert values(read({"date": DATES, other: NO_COUNTS[other], name: COUNTS})).tolist() == COUNTS.tolist()
+
+
+@pytest.mark.parametrize("name", NO_COUNTS)
+def test_such_numbers_alone_are_not_read(name):
+    with pytest.raises(et.DataError, match="no column of counts"):
+        read({"date": DATES, name: NO_COUNTS[name]})
+
+
+def test_a_count_wins_over_fractions_but_not_over_another_count():
+    assert values(read({"date": DATES, "visit_count": COUNTS, "index of risk": COUNTS / 7})).sum() == COUNTS.sum()
+    with pytest.raises(et.DataError, match="cases="):
+        read({"date": DATES, "visit_count": COUNTS, "call_count": COUNTS[::-1]})
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"case": np.arange(1, ROWS + 1), "sex": ["m", "f"] * 12},
+        {"patient_id": np.arange(ROWS) + 500, "age": COUNTS, "weight": COUNTS + 9},
+        {"age": COUNTS, "gender": ["m", "f"] * 12},
+    ],
+)
+def test_a_row_for_each_person_is_a_line_list(columns):
+    outbreak = read({"date": DATES[np.arange(ROWS) // 3], **columns})
+    assert values(outbreak).sum() == ROWS
+    assert "counted as one case" in said(outbreak)
+
+
+def test_a_table_by_age_and_sex_is_no_line_list():
+    table = {"id": np.arange(ROWS), "date": DATES.repeat(2)[:ROWS], "age": "all", "sex": ["m", "f"] * 12}
+    assert values(read(table | {"ziektemeldingen": COUNTS})).sum() == COUNTS.sum()
+
+
+def test_discarded_cases_count_only_if_asked_for():
+    table = {"onset": DATES, "clasificación final": ["Confirmado", "Descartado", None] * 8}
+    assert values(read(table, linelist=True)).sum() == 16
+    assert values(read(table, linelist=True, where={"clasificación final": "descartado"})).sum() == 8
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.parametrize(
+    ("years", "periods", "name", "last"),
+    [
+        ([2028, 2029], list(range(1, 13)), "month", "2029-12-31"),
+        (["2009/10", "2010/11"], MONTHS, "month", "2011-06-30"),
+        (["2021-2022", "2022-2023"], [*range(47, 53), *range(1, 7)], "week", "2023-02-12"),
+        ([2028, 2029], [f"W{week}" for week in range(1, 13)], "week", "2029-03-25"),
+    ],
+)
+def test_years_by_periods_either_way_round(years, periods, name, last, transposed):
+    table = pd.DataFrame(COUNTS.reshape(2, 12), pd.Index(years, name="year"), pd.Index(periods, name=name))
+    table = table.T if transposed else table
+    table = table.assign(Total=table.sum(axis=1))
+    outbreak = read(table.to_csv(), **({"weeks": "iso"} if name == "week" else {}))
+    assert values(outbreak).tolist() == COUNTS.tolist()
+    assert outbreak.end == pd.Timestamp(last)
+
+
+def test_a_year_by_month_table_keeps_its_regions_and_ends_with_its_last_value():
+    header = "province,year," + ",".join([*MONTHS[6:], *MONTHS[:6]])
+    rows = [f"{place},2029," + ",".join(map(str, COUNTS[:12])) for place in "AB"]
+    outbreak = read("\n".join([header, *rows, "B,2030,5,7" + "," * 10]), region="B")
+    assert values(outbreak).tolist() == [*COUNTS[:12], 5, 7]
+
+
+def test_the_parts_of_a_date_may_be_named_in_any_language(command, tmp_path):
+    table = pd.DataFrame({"vuosi": 2030, "vko": np.arange(1, ROWS + 1), "cases": COUNTS})
+    outbreak = read(table, date={"year": "vuosi", "week": "vko"}, weeks="iso")
+    assert values(outbreak).to_dict() == dict(zip(DATES, COUNTS, strict=True))
+    table.to_csv(tmp_path / "a.csv", index=False)
+    assert "16 Jun 2030" in command("inspect", "a.csv", "--date", "week=vko", "--date", "year=vuosi").stdout
+    with pytest.raises(et.DataError, match="year with"):
+        read(table, date={"week": "vko"})
+
+
+RARE = [np.nan, 1, np.nan, np.nan, 2, np.nan, 1, np.nan] * 3
+
+
+@pytest.mark.parametrize(
+    ("rare", "options", "reports"),
+    [(RARE, {}, ROWS), (RARE, {"missing": ""}, 9), ([0, *RARE[1:]], {}, 10), (np.multiply(RARE, 30), {}, 9)],
+)
+def test_blanks_are_zeros_only_among_small_counts_without_any(rare, options, reports):
+    assert len(values(read({"date": DATES, "Alder": COUNTS, "Birch": rare}, region="Birch", **options))) == reports
+
+
+def test_a_region_without_values_is_named():
+    across = pd.DataFrame({"Alder": COUNTS, "Birch": COUNTS, "Cedar": "*"}, DATES.rename("date").date)
+    for table in (across.rename_axis("date"), across.T.rename_axis("region")):
+        assert "no values for 'Cedar'" in said(read(table.to_csv(), region="Alder"))
+
+
+def test_a_census_is_told_by_the_files_name_and_this_weeks_cases_are_no_level(tmp_path):
+    for file, column, scale in [("icu-occupancy", "value", "level"), ("county-level", "value", "count")]:
+        pd.DataFrame({"date": DATES, column: COUNTS}).to_csv(tmp_path / f"{file}.csv", index=False)
+        assert et.read(tmp_path / f"{file}.csv").scale == scale
+    assert read({"date": DATES, "Cases, current week": COUNTS}).scale == "count"
+
+
+def test_pathogens_are_added_only_over_the_weeks_that_all_have():
+    rows = [
+        pd.DataFrame({"date": DATES, "pathogen": name, "cases": COUNTS})[first:]
+        for name, first in [("RSV", 0), ("Flu", 10)]
+    ]
+    outbreak = read(pd.concat(rows), where={"pathogen": ["RSV", "Flu"]})
+    assert values(outbreak).tolist() == (2 * COUNTS[10:]).tolist()
+    assert "'Flu'" in said(outbreak)
+
+
+def test_a_sum_over_places_says_when_one_joins_in_full_flow():
+    rows = [
+        pd.DataFrame({"date": DATES, "country": "X", "city": name, "cases": COUNTS})[first:]
+        for name, first in [("A", 0), ("B", 10)]
+    ]
+    outbreak = read(pd.concat(rows), region="X")
+    assert values(outbreak).sum() == COUNTS.sum() + COUNTS[10:].sum()
+    assert "'B'" in said(outbreak)
+    assert "Note: Cases: 'B'" in repr(et.forecast(outbreak, draws=20))
