@@ -35,7 +35,7 @@ def forecasts(weekly_regions):
 def test_weekly_admissions_lead_with_the_trend_the_season_and_its_peak(forecasts):
     forecast = forecasts["Simulated North"]
     heading, lead, *_ = repr(forecast).split("\n\n")
-    assert heading == "Forecast of influenza admissions for Simulated North, 4 weeks from 9 Feb 2030"
+    assert heading.splitlines()[0] == "Forecast of influenza admissions for Simulated North, 4 weeks from 9 Feb 2030"
     trend, season, peak = [" ".join(answer.split()) for answer in re.split("^- ", lead, flags=re.M)[1:]]
     assert re.match("Admissions are (probably )?rising", trend)
     assert "The 2029-30 season started in the week to" in season

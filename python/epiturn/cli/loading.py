@@ -94,3 +94,13 @@ def input_files(source: Source) -> list[Path]:
             # A page in the folder is an earlier report, which a new one may replace.
             inputs += [file for file in path.glob("*") if file.suffix != ".html"]
     return inputs
+
+
+def what_was_read(regions: Mapping[str, et.Outbreak]) -> str:
+    """All regions come from the same columns, so the first that can be read speaks for them."""
+    from epiturn.output.sentences.provenance import provenance_sentence
+    from epiturn.reading.regions import each_region
+    from epiturn.views import view_of
+
+    first = next(outbreak for _, outbreak in each_region(regions) if not isinstance(outbreak, str))
+    return provenance_sentence(view_of(first), of_all_regions=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from epiturn.cli.delivering import print_json, say_written
-from epiturn.cli.loading import input_files, load_many
+from epiturn.cli.loading import input_files, load_many, what_was_read
 from epiturn.cli.options import Job
 from epiturn.cli.workers import workers
 from epiturn.version import VERSION
@@ -57,7 +57,7 @@ def run_many(job: Job, batch: Batch, task: Any, settings: Mapping[str, Any]) -> 
     if job.output.json:
         print_json({"regions": table})
     else:
-        print(_summary(table, batch))
+        print(_summary(table, batch, what_was_read(outbreaks)))
     if folder is not None:
         say_written([TABLE], folder)
 
@@ -71,7 +71,7 @@ def _files_in(folder: Path | None) -> list[Path]:
     return [folder / TABLE, folder / JOURNAL]
 
 
-def _summary(table: pd.DataFrame, batch: Batch) -> str:
+def _summary(table: pd.DataFrame, batch: Batch, read: str) -> str:
     from epiturn.output import text
 
     analysed = table["status"] == "ok"
@@ -84,7 +84,7 @@ def _summary(table: pd.DataFrame, batch: Batch) -> str:
     columns = [name for name in batch.printed_columns if name in table and name not in superseded]
     reasons = [f"{name}: {message}" for name, message in table.loc[~analysed, "message"].items()]
     return text.page(
-        text.paragraphs([heading]),
+        text.paragraphs([heading, read]),
         text.table_text(table.loc[analysed, columns], None),
         text.paragraphs(reasons, "Not analysed: "),
         notes=[*_late_report_notes(table), *_other_release_notes(table)],

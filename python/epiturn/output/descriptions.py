@@ -23,6 +23,7 @@ from epiturn.output.sentences.effects import effect_sentences
 from epiturn.output.sentences.forecast import summarise, terms_of
 from epiturn.output.sentences.milestones import load_assumption
 from epiturn.output.sentences.nowcast import nowcast_sentences
+from epiturn.output.sentences.provenance import provenance_sentence
 from epiturn.output.sentences.tracking import tracking_sentences
 from epiturn.output.terms import Terms
 from epiturn.output.text import page, paragraphs, table_text
@@ -88,7 +89,12 @@ def _describe_outbreak(outbreak: Outbreak) -> str:
 
 
 def _title(subject: str, outbreak: Outbreak) -> str:
-    return f"{for_region(subject, view_of(outbreak))}, {day(outbreak.start)} to {day(outbreak.end)}"
+    return _heading(subject, outbreak, f"{day(outbreak.start)} to {day(outbreak.end)}")
+
+
+def _heading(subject: str, outbreak: Outbreak, when: str) -> str:
+    series = view_of(outbreak)
+    return f"{for_region(subject, series)}, {when}\n{paragraphs([provenance_sentence(series)])}".rstrip()
 
 
 def _recent_repairs(outbreak: Outbreak) -> list[str]:
@@ -113,7 +119,7 @@ def _describe_nowcast(nowcast: Nowcast) -> str:
     latest = nowcast.summary.tail(_NOWCAST_ROWS).rename(columns={"low": "2.5%", "high": "97.5%"})
     latest["completeness"] = [f"{share:.0%}" for share in latest["completeness"]]
     return page(
-        f"{for_region(f'Nowcast of {terms.the_title}', view_of(outbreak))}, data to {day(outbreak.end)}",
+        _heading(f"Nowcast of {terms.the_title}", outbreak, f"data to {day(outbreak.end)}"),
         paragraphs(nowcast_sentences(nowcast), _BULLET),
         table_text(latest) if len(latest) else "",
         notes=[*nowcast.notes, *_recent_repairs(outbreak)],
@@ -133,7 +139,8 @@ def describe_nowcasts(nowcasts: Mapping[str, Nowcast]) -> str:
     heading = (
         "Each region's last week or month, as it stands and as it should end up. --out or --json gives every date."
     )
-    return page(paragraphs([heading]), table_text(table, None))
+    read = provenance_sentence(view_of(next(iter(nowcasts.values())).outbreak), of_all_regions=True)
+    return page(paragraphs([heading, read]), table_text(table, None))
 
 
 # Forecasts and projections
@@ -167,7 +174,7 @@ def _forecast_heading(forecast: Forecast, terms: Terms) -> str:
     else:
         subject = f"Forecast of {terms.the_title}"
     outbreak = forecast.outbreak
-    return f"{for_region(subject, view_of(outbreak))}, {terms.span(forecast.days)} from {day(outbreak.end)}"
+    return _heading(subject, outbreak, f"{terms.span(forecast.days)} from {day(outbreak.end)}")
 
 
 def _table_caption(standing: Standing, terms: Terms) -> str:
@@ -238,7 +245,7 @@ def _describe_tracking(tracking: Tracking) -> str:
     for reason, withheld in estimates[~is_known].groupby("note", sort=False):
         reasons.append(f"{', '.join(withheld.index)}: {reason}.")
     return page(
-        f"{for_region('Tracking', view_of(outbreak))}, data to {day(outbreak.end)}",
+        _heading("Tracking", outbreak, f"data to {day(outbreak.end)}"),
         paragraphs(tracking_sentences(tracking), _BULLET),
         table_text(estimates[is_known]) if is_known.any() else "",
         paragraphs(reasons, "Withheld: "),

@@ -14,6 +14,7 @@ from epiturn.reading.hierarchy import Hierarchy, Selection
 from epiturn.reading.layouts.detect import to_panel
 from epiturn.reading.layouts.populations import population_panel
 from epiturn.reading.options import ReadOptions
+from epiturn.reading.pinning import pinned_options
 from epiturn.reading.series_table import SeriesTable
 from epiturn.reading.settling import settle
 from epiturn.reading.table import Table
@@ -21,6 +22,7 @@ from epiturn.series.findings import Finding
 from epiturn.series.given_delay import GivenDelay
 from epiturn.series.measures import MEASURES
 from epiturn.series.outbreak import Outbreak
+from epiturn.series.provenance import Provenance
 from epiturn.series.view import OutbreakView
 
 # A wide table has a column for each day, and any column that the user would name comes before those.
@@ -53,6 +55,7 @@ class Dataset:
             settle(panel, options, panels[0].cumulative.get("cases"))
         _require_one_scale(panels)
 
+        self._pinned = pinned_options(panels, options)
         self.main = Hierarchy(panels[0], options.by)
         self.others = [Hierarchy(panel, options.by) for panel in panels[1:]]
         self.populations = [Hierarchy(panel, None) for panel in population_panels]
@@ -70,12 +73,20 @@ class Dataset:
             findings.append(Finding("absent", f"{source!r} is empty here; cases= chooses another column.", "cases"))
         population = self.options.population or self._population(selection.name, parts, findings)
         view = assemble_view(parts, history, calendar, population, findings, self.options.nowcast is not False)
+        view = dataclasses.replace(view, provenance=self._provenance(selection))
         if selection.name in self.main.names_of_codes:
             view = dataclasses.replace(view, full_name=self.main.names_of_codes[selection.name])
         given_delay = self._given_delay(view)
         if given_delay is not None:
             view = dataclasses.replace(view, given_delay=given_delay)
         return Outbreak(without_incomplete_end(view))
+
+    def _provenance(self, selection: Selection) -> Provenance:
+        panel = self.main.panel
+        source = next(iter(panel.sources.values()))
+        column = None if panel.linelist or source == panel.origin else source
+        options = self._pinned if selection.name is None else {"region": selection.name, **self._pinned}
+        return Provenance(panel.origin, column, len(selection.series), panel.series_count, options)
 
     def _given_delay(self, series: OutbreakView) -> GivenDelay | None:
         if self.options.reporting_delay is None:

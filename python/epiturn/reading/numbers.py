@@ -95,6 +95,8 @@ def parse_counts(table: Table, columns: Sequence[int], decimal: str | None) -> F
         tidied.update({cell: "" for cell in tidied if text_of(cell).lower() in table.missing})
     if decimal is None:
         decimal = _find_decimal_mark(table, {*tidied.values(), *_typed_whole_numbers(table, text_columns)})
+        if any(mark in text for text in tidied.values() for mark in _OTHER_MARK):
+            table.settled.setdefault("decimal", decimal)
     value_of_text = {cell: _to_float(text, decimal) for cell, text in tidied.items()}
 
     counts = np.empty((len(columns), table.rows))

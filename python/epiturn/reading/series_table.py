@@ -78,6 +78,8 @@ class SeriesTable:
         The event that dates the rows, if their header names it.
     where
         The user's filter, which any advice must keep.
+    settled
+        The keywords of `read` that would settle the layout.
     """
 
     origin: str
@@ -100,6 +102,7 @@ class SeriesTable:
     incomplete: Matrix | None = None
     dated_by: DatedBy | None = None
     where: Mapping[str, object] | None = None
+    settled: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def series_count(self) -> int:

@@ -22,6 +22,7 @@ from epiturn.series.given_delay import GivenDelay
 from epiturn.series.history import History
 from epiturn.series.measures import LARGEST_SHARE, DatedBy, Scale
 from epiturn.series.period import Period
+from epiturn.series.provenance import Provenance
 from epiturn.series.repairs import Repaired
 from epiturn.series.subject import Subject
 
@@ -105,6 +106,7 @@ class OutbreakView:
     is_cut: bool = False
     subject: Subject = field(default_factory=Subject)
     full_name: str | None = None
+    provenance: Provenance | None = None
 
     # Its days
 

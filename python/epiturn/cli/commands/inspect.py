@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
-from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import epiturn as et
 from epiturn.cli.delivering import Chart, Delivery, csv_text, deliver
-from epiturn.cli.loading import input_files, load_many, load_one, wants_many
+from epiturn.cli.loading import input_files, load_many, load_one, wants_many, what_was_read
 from epiturn.cli.options import Output, Reading, Source
 from epiturn.errors import DataError
 from epiturn.views import view_of
@@ -36,7 +35,9 @@ def inspect(
     may_list_regions = not (csv or output.json or "-" in source.files)
     try:
         loaded = _load(source, reading, may_list_regions)
-        delivery = _one_region(loaded, csv) if isinstance(loaded, et.Outbreak) else _many_regions(loaded, csv)
+        delivery = (
+            _one_region(loaded, source, csv) if isinstance(loaded, et.Outbreak) else _many_regions(loaded, source, csv)
+        )
     except ChoiceNeeded as error:
         if not may_list_regions or output.out is not None:
             raise
@@ -72,12 +73,46 @@ def _contents(source: Source, reading: Reading, question: str) -> Delivery:
     return Delivery(summary, document=dict, tables=dict)
 
 
-def _one_region(outbreak: et.Outbreak, as_csv: bool) -> Delivery:
+def _options_of(outbreak: et.Outbreak) -> dict[str, object]:
+    provenance = view_of(outbreak).provenance
+    return {} if provenance is None else dict(provenance.options)
+
+
+def _for_json(options: Mapping[str, object]) -> dict[str, object]:
+    """A delay with a spread becomes the shares that come on each day, which `read` takes too."""
+    import numpy as np
+
+    from epiturn.distributions import shares_reported
+
+    delay = options.get("reporting_delay")
+    if not isinstance(delay, et.Gamma):
+        return dict(options)
+    return {**options, "reporting_delay": np.diff(shares_reported(delay), prepend=0).tolist()}
+
+
+def _how_to_read_again(source: Source, options: Mapping[str, object]) -> str:
+    """The command is not wrapped, so that it can be copied."""
+    from epiturn.cli.command_line import command_line
+
+    cuts = {"from": source.start, "until": source.until, "as_of": source.as_of}
+    command = command_line("forecast", source.files, {**options, **cuts})
+    return f"With these options, a later file is read in the same way or refused:\n{command}"
+
+
+def _one_region(outbreak: et.Outbreak, source: Source, as_csv: bool) -> Delivery:
     from epiturn.output.descriptions import describe
     from epiturn.output.documents import outbreak_document
+    from epiturn.output.text import page
+
+    options = _options_of(outbreak)
 
     def summary() -> str:
-        return csv_text(outbreak.reported) if as_csv else describe(outbreak)
+        if as_csv:
+            return csv_text(outbreak.reported)
+        return page(describe(outbreak), _how_to_read_again(source, options))
+
+    def document() -> dict[str, Any]:
+        return outbreak_document(outbreak) | {"options": _for_json(options)}
 
     def tables() -> dict[str, pd.DataFrame]:
         return {"reported": outbreak.reported, "repaired": outbreak.daily}
@@ -85,10 +120,10 @@ def _one_region(outbreak: et.Outbreak, as_csv: bool) -> Delivery:
     charts: dict[str, Chart] = {}
     if len(view_of(outbreak).counts("cases")):
         charts["cases"] = outbreak.plot
-    return Delivery(summary, partial(outbreak_document, outbreak), tables, charts)
+    return Delivery(summary, document, tables, charts)
 
 
-def _many_regions(regions: Mapping[str, et.Outbreak], as_csv: bool) -> Delivery:
+def _many_regions(regions: Mapping[str, et.Outbreak], source: Source, as_csv: bool) -> Delivery:
     import pandas as pd
 
     from epiturn.output import text
@@ -97,16 +132,22 @@ def _many_regions(regions: Mapping[str, et.Outbreak], as_csv: bool) -> Delivery:
     readable, problems = _readable_and_problems(regions)
     rows = [_overview_row(name, outbreak) for name, outbreak in readable.items()]
     overview = pd.DataFrame(rows).set_index("region")
+    first = next(iter(readable.values()))
+    options = {key: value for key, value in _options_of(first).items() if key != "region"}
 
     def summary() -> str:
         if as_csv:
             reported = {name: outbreak.reported for name, outbreak in readable.items()}
             return csv_text(pd.concat(reported, names=["region"]))
         notes = [f"{name}: {reason}" for name, reason in problems.items()]
-        return text.page(text.table_text(overview, None), notes=notes)
+        read = text.paragraphs([what_was_read(readable)])
+        chosen = {"region": source.region} if source.region else {"all_regions": True}
+        table = text.page(read, text.table_text(overview, None), notes=notes)
+        return text.page(table, _how_to_read_again(source, chosen | options))
 
     def document() -> dict[str, Any]:
-        return {"regions": [outbreak_document(outbreak) for outbreak in readable.values()], "unreadable": problems}
+        documents = [outbreak_document(outbreak) for outbreak in readable.values()]
+        return {"regions": documents, "unreadable": problems, "options": _for_json(options)}
 
     return Delivery(summary, document, tables=lambda: {"regions": overview})
 

@@ -22,6 +22,7 @@ from epiturn.output.sentences.changes import changed_rows, check_sentence
 from epiturn.output.sentences.forecast import summarise
 from epiturn.output.sentences.milestones import load_assumption
 from epiturn.output.sentences.nowcast import recent_sentences
+from epiturn.output.sentences.provenance import provenance_sentence
 from epiturn.output.terms import Terms
 from epiturn.series.outbreak import Outbreak
 from epiturn.series.period import Period
@@ -77,7 +78,7 @@ def overview_section(name: str, briefing: Briefing) -> Section:
     standing = Standing(briefing.forecast)
     charts = ForecastCharts(standing)
     return {
-        **_shared_parts(briefing, charts),
+        **_shared_parts(briefing, charts, of_all_regions=True),
         "name": with_full_name(name, standing.series),
         "problem": None,
         "row": row_of(standing, charts.terms),
@@ -99,7 +100,7 @@ def _course(charts: ForecastCharts, by_day: bool) -> list[Chart]:
     return [course] if season is None else [course, charts.season()]
 
 
-def _shared_parts(briefing: Briefing, charts: ForecastCharts) -> Section:
+def _shared_parts(briefing: Briefing, charts: ForecastCharts, of_all_regions: bool = False) -> Section:
     standing = charts.standing
     forecast = briefing.forecast
     if briefing.backtest is None:
@@ -110,6 +111,7 @@ def _shared_parts(briefing: Briefing, charts: ForecastCharts) -> Section:
     return {
         "subject": capital(charts.terms.title),
         "period": standing.period,
+        "read": provenance_sentence(standing.series, of_all_regions),
         "through": day(forecast.outbreak.end),
         "summary": summarise(standing),
         # The arrow beside the latest week would overstate a trend that the forecast doubts.

@@ -100,6 +100,8 @@ def _read_in_first_way_that_fits(placer: Placer, numeric: list[int], region: str
         return _across(placer, measure, alike)
     if len(asked_for) == 1 and not grid.levels:
         panel = _tidy(placer, {measure: asked_for})
+        # The region names the column.
+        del table.settled[measure]
         return dataclasses.replace(panel, levels=[Level(REGIONS_IN_HEADER, [table.names[asked_for[0]]])])
     winner = _clear_winner(placer, measures)
     if winner is not None:
@@ -180,6 +182,9 @@ def _tidy(placer: Placer, columns: dict[str, list[int]]) -> SeriesTable:
     """`columns` are by measure."""
     grid = placer.grid
     panel = placer.panel(columns, placer.parse([column for own in columns.values() for column in own]))
+    for measure, own in columns.items():
+        names = [grid.table.names[column] for column in own]
+        grid.table.settled[measure] = names if len(names) > 1 else names[0]
     add_populations(panel, grid.table, grid.rows, grid.series, placer.options)
     return panel
 

@@ -56,6 +56,15 @@ def to_days(
     return days, decisions
 
 
+def order_used(dates: Sequence[Recognised | None], days: Floats) -> dict[str, object]:
+    """The keyword `dayfirst` that gives these days, if the cells leave their order open and it can."""
+    unordered = [(date, day) for date, day in zip(dates, days.tolist(), strict=True) if isinstance(date, Unordered)]
+    for order in (_DAY_FIRST, _MONTH_FIRST) if unordered else ():
+        if all(_in_order(date, order) == day for date, day in unordered if not np.isnan(day)):
+            return {"dayfirst": order == _DAY_FIRST}
+    return {}
+
+
 def are_months(cells: Sequence[object]) -> bool:
     """Whether the cells name whole months, such as 2020-03, and so are already dated by their last days."""
     return any(isinstance(cell, str) and month_end(cell.lower()) for cell in cells[:_CELLS_CHECKED_FOR_FORM])

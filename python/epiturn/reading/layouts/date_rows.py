@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import calendar
+import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -12,7 +13,7 @@ from epiturn.arrays import Floats
 from epiturn.dates import Recognised, Week, month_end, recognise, week_end
 from epiturn.errors import DataError
 from epiturn.reading.layouts import date_choice, date_parts, date_words, periods, seasons, week_systems
-from epiturn.reading.layouts.date_columns import are_months, to_days
+from epiturn.reading.layouts.date_columns import are_months, order_used, to_days
 from epiturn.reading.layouts.numbered_periods import recognise_column
 from epiturn.reading.layouts.week_systems import Settled, WeekEvidence
 from epiturn.reading.numbers import holds_numbers
@@ -40,12 +41,15 @@ class DatedRows:
         The most days by which a period's first day was moved to its last.
     faults
         For each row in a week that does not exist, a sentence that says so and gives the remedy.
+    settled
+        The keywords of `read` that would give the same days.
     """
 
     days: Floats
     findings: Sequence[Finding] = ()
     shift: int = 0
     faults: Mapping[int, str] = field(default_factory=dict)
+    settled: Mapping[str, object] = field(default_factory=dict)
 
 
 def read_column(table: Table, column: int, options: ReadOptions) -> DatedRows:
@@ -63,7 +67,8 @@ def read_column(table: Table, column: int, options: ReadOptions) -> DatedRows:
     if _name_whole_months(cells):
         decisions.append(_READ_AS_MONTHS)
         return DatedRows(days[codes], list(map(decided, decisions)))
-    return _by_period_end(table, column, DatedRows(days[codes], list(map(decided, decisions))), options)
+    rows = DatedRows(days[codes], list(map(decided, decisions)), settled=order_used(dates, days))
+    return _by_period_end(table, column, rows, options)
 
 
 def read_parts(table: Table, columns: dict[str, int], options: ReadOptions) -> DatedRows:
@@ -106,7 +111,7 @@ def read_header(table: Table, date_columns: list[int], options: ReadOptions) -> 
         for position, fault in _faults_of_weeks(dates, days, system).items():
             if holds_numbers(table, date_columns[position]):
                 raise DataError(f"{place} of column {date_columns[position] + 1}: {fault}")
-        return DatedRows(days, [*map(decided, decisions), finding])
+        return DatedRows(days, [*map(decided, decisions), finding], settled={"weeks": system})
 
     days, decisions = to_days(cells, dates, place, options.dayfirst, "iso")
     if _name_whole_months(cells):
@@ -115,7 +120,8 @@ def read_header(table: Table, date_columns: list[int], options: ReadOptions) -> 
     first_cell = text_of(cells[0])
     name = first_cell if date_words.names_week(first_cell) else name
     moved = periods.date_by_period_end(days, name, place, dated=options.dated, cumulative=options.cumulative)
-    return DatedRows(moved.days, [*map(decided, decisions), *filter(None, [moved.finding])], moved.shift)
+    findings = [*map(decided, decisions), *filter(None, [moved.finding])]
+    return DatedRows(moved.days, findings, moved.shift, settled=order_used(dates, days) | _dated(moved.shift))
 
 
 def _place_of(table: Table, column: int) -> str:
@@ -178,12 +184,12 @@ def _from_weeks(
         findings.append(decided(message))
     fault_of_code = _faults_of_weeks(dates, days, system)
     if not fault_of_code:
-        return DatedRows(days[codes], findings)
+        return DatedRows(days[codes], findings, settled={"weeks": system})
     rows = np.flatnonzero(np.isin(codes, list(fault_of_code))).tolist()
     faults = {row: fault_of_code[codes[row]] for row in rows}
     message = f"Rows in weeks that do not exist were not used ({len(rows):,} in all). The first is at "
     findings.append(decided(f"{message}{table.place(rows[0])}: {faults[rows[0]]}"))
-    return DatedRows(days[codes], findings, faults=faults)
+    return DatedRows(days[codes], findings, faults=faults, settled={"weeks": system})
 
 
 def _weeks_among(dates: Sequence[Recognised | None]) -> frozenset[Week]:
@@ -239,7 +245,7 @@ def _by_period_end(table: Table, column: int, dated_rows: DatedRows, options: Re
     rows = _rows_compared(table)
     looks_like_starts = periods.could_start_periods(dated_rows.days[rows])
     if options.dated == "end" or not (options.dated or looks_like_starts or date_words.names_start(name)):
-        return dated_rows
+        return dataclasses.replace(dated_rows, settled={**dated_rows.settled, **_dated(0)})
 
     sign = None
     header_says = date_words.names_start(name) or date_words.names_end(name)
@@ -254,7 +260,12 @@ def _by_period_end(table: Table, column: int, dated_rows: DatedRows, options: Re
         cumulative=options.cumulative,
         sign=sign,
     )
-    return DatedRows(moved.days, [*dated_rows.findings, *filter(None, [moved.finding])], moved.shift)
+    findings = [*dated_rows.findings, *filter(None, [moved.finding])]
+    return DatedRows(moved.days, findings, moved.shift, settled={**dated_rows.settled, **_dated(moved.shift)})
+
+
+def _dated(shift: int) -> dict[str, object]:
+    return {"dated": "start" if shift else "end"}
 
 
 def _sign_of_week_starts(table: Table, column: int, days: Floats, rows: Indices, options: ReadOptions) -> str | None:

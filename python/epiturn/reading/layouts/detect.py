@@ -28,6 +28,7 @@ from epiturn.reading.scales import names_any_value, scale_in_name
 from epiturn.reading.series_table import SeriesTable
 from epiturn.reading.table import Table, text_of
 from epiturn.series.findings import decided
+from epiturn.series.measures import MEASURES
 
 
 def to_panel(table: Table, options: ReadOptions, region: str | None) -> SeriesTable:
@@ -38,6 +39,7 @@ def to_panel(table: Table, options: ReadOptions, region: str | None) -> SeriesTa
     table.missing = frozenset(mark.lower() for mark in marks)
     if marks:
         table.findings.append(decided(f"Cells with {listing(marks)} were read as no data, which is not zero."))
+    own_names = table.names
     is_surely_long = options.date or options.linelist
     if not is_surely_long and not options.named_columns():
         table = unpivoted(table)
@@ -60,6 +62,10 @@ def to_panel(table: Table, options: ReadOptions, region: str | None) -> SeriesTa
         stacked = read_long(table, options, region)
 
     stacked.where = options.where
+    stacked.settled = table.settled | ({"linelist": True} if options.linelist else {})
+    if table.names != own_names:
+        # The columns that reshaping made are not in the file.
+        stacked.settled = {key: value for key, value in table.settled.items() if key not in ("date", *MEASURES)}
     panel = unstack_measures(stacked, named_labels)
     level_names = {level.name for level in stacked.levels}
     _describe(panel, table, settled=level_names - {level.name for level in panel.levels})

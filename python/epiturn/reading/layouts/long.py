@@ -42,6 +42,7 @@ def read_long(table: Table, options: ReadOptions, region: str | None) -> SeriesT
     """A tidy table, a table with regions across the top, or a line list. `region` is the one asked for, if known."""
     timeline, releases = find_days(table, options)
     table.findings += map(decided, timeline.decisions)
+    table.settled |= timeline.settled
     if releases is None and not options.linelist and options.repeats is None:
         releases = _report_dates_that_tell_rows_apart(table, timeline, options, region)
     timeline, undated = unplaced.without_marked_dates(table, timeline)
@@ -73,7 +74,10 @@ def read_long(table: Table, options: ReadOptions, region: str | None) -> SeriesT
             panel.faults[series] = stray_faults[series % grid.series_count]
 
     panel.dated_by = event_of_dates(table, timeline)
-    return with_archive(panel, grid, placed, options)
+    panel = with_archive(panel, grid, placed, options)
+    if releases is not None and panel.publication is not None:
+        table.settled["report_date" if panel.publication.from_increments else "versions"] = table.names[releases.column]
+    return panel
 
 
 def _note_unread_counts(table: Table, free: list[int]) -> None:

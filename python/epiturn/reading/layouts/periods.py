@@ -115,7 +115,7 @@ def _months(days: Ints) -> Ints:
 
 
 def _ends_as_told(starts: Ints, name: str, place: str) -> Ends:
-    ends = _ends_of_named_period(starts, name) or _ends_of_regular_periods(starts)
+    ends = _ends_of_named_period(starts, name) or _ends_of_months_named(starts) or _ends_of_regular_periods(starts)
     if ends is not None:
         return ends
     if len(starts) == 1:

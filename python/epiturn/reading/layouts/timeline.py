@@ -46,6 +46,8 @@ class Timeline:
         The most days by which a period's first day was moved to its last.
     faults
         By row, what `why_undated` gives.
+    settled
+        The keywords of `read` that would give the same days.
     """
 
     days: Floats
@@ -54,6 +56,7 @@ class Timeline:
     decisions: tuple[str, ...] = ()
     shift: int = 0
     faults: Mapping[int, str] = field(default_factory=dict)
+    settled: Mapping[str, object] = field(default_factory=dict)
 
     @cached_property
     def has_day(self) -> Flags:
@@ -75,7 +78,7 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline:
     """
     if isinstance(options.date, Mapping):
         columns = {part: table.find(options.date[part], "date") for part in _PARTS if part in options.date}
-        return _timeline(table, date_rows.read_parts(table, columns, options), list(columns.values()))
+        return _from_parts(table, columns, options)
     if options.date is not None:
         return _from_named_column(table, table.find(options.date, "date"), options)
 
@@ -83,7 +86,7 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline:
     has_only_side_dates = all(date_words.names_side_date(table.names[column]) for column in date_columns)
     parts = date_parts.columns_of_parts(table, options.weeks) if has_only_side_dates else {}
     if parts:
-        return _timeline(table, date_rows.read_parts(table, parts, options), [*parts.values(), *date_columns])
+        return _from_parts(table, parts, options, date_columns)
     if date_columns:
         return _from_best_date_column(table, date_columns, options)
 
@@ -113,6 +116,16 @@ def _timeline(table: Table, rows: DatedRows, columns: Sequence[int]) -> Timeline
         decisions=tuple(finding.message for finding in rows.findings if finding.kind == "decision"),
         shift=rows.shift,
         faults=rows.faults,
+        settled={"date": names[columns[0]], **rows.settled},
+    )
+
+
+def _from_parts(table: Table, parts: dict[str, int], options: ReadOptions, others: Sequence[int] = ()) -> Timeline:
+    timeline = _timeline(table, date_rows.read_parts(table, parts, options), [*parts.values(), *others])
+    names = {part: table.names[column] for part, column in parts.items()}
+    # A season is found from its week's column.
+    return dataclasses.replace(
+        timeline, settled={**timeline.settled, "date": names["week"] if "season" in names else names}
     )
 
 
@@ -126,7 +139,7 @@ def _from_named_column(table: Table, column: int, options: ReadOptions) -> Timel
         system = date_words.system_named(table.names[column])
         parts = date_parts.columns_of_parts(table, system)
         if parts.get("week") == column:
-            return _timeline(table, date_rows.read_parts(table, parts, options), [column, *parts.values()])
+            return _from_parts(table, parts, options)
     return _from_day_numbers(table, column, options)
 
 

@@ -57,6 +57,7 @@ def read_wide(
     note_unnamed_rows(table, levels, rows, series)
     measure = measure_of_file(table.origin)
     table.findings += header.findings
+    table.settled |= header.settled
     panel = SeriesTable(
         origin=table.origin,
         levels=levels,
