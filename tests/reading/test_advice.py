@@ -69,8 +69,8 @@ def test_the_flags_work_too(command, tmp_path):
     virology().replace("Influenza", "Flu's kind").to_csv(tmp_path / "lab.csv", index=False)
     shown = command("inspect", "lab.csv").stdout
     assert "'A(H3)'" in shown
-    flags = shlex.split(re.search(r"\((--where .*?)\)\. ", shown)[1])
-    assert f"{3 * TOTAL:,}" in command("inspect", "lab.csv", "--region", "Northland", *flags).stdout
+    _, *words = shlex.split(shown.splitlines()[-1])
+    assert f"{3 * TOTAL:,}" in command(*words).stdout
 
 
 AGES = {"0-4": 1, "5-17": 2, "0-17": 3, "18+": 4, "65+": 2}

@@ -72,7 +72,7 @@ def _options_before_the_command(
 
 
 def main() -> None:
-    """Run the command in `sys.argv`. Bad input ends in one line and a status, never in a traceback."""
+    """Run the command in `sys.argv`. Bad input ends in a message and a status, never in a traceback."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # Nor need it search them on the way out.
     atexit.register(gc.freeze)
@@ -84,7 +84,7 @@ def main() -> None:
     try:
         _run()
     except EpiturnError as error:
-        _complain("Error", error)
+        _complain("Error", error, *getattr(error, "__notes__", ()))
         sys.exit(_EXIT_BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(_EXIT_INTERRUPTED)
@@ -136,10 +136,10 @@ def _show_warning(message: Warning | str, *_details: object, **_named_details: o
     _complain("Warning", message)
 
 
-def _complain(kind: str, message: object) -> None:
-    """One line on standard error. The message may quote a file, whose control characters must not act."""
-    shown = "".join(char if char.isprintable() else "\ufffd" for char in str(message))
+def _complain(kind: str, message: object, *commands: str) -> None:
+    """Lines on standard error. They may quote a file, whose control characters must not act."""
     try:
-        print(f"{kind}: {shown}", file=sys.stderr)
+        for line in (f"{kind}: {message}", *commands):
+            print("".join(char if char.isprintable() else "\ufffd" for char in line), file=sys.stderr)
     except OSError:
         _discard(sys.stderr)

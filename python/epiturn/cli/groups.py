@@ -14,6 +14,9 @@ from collections.abc import Callable, Iterable, Mapping
 from inspect import Parameter
 from typing import Any
 
+from epiturn.cli.options import Reading, Source
+from epiturn.errors import DataError
+
 
 def flattened(command: Callable[..., None], **groups: type) -> Callable[..., None]:
     """The command as Typer must see it. `groups` gives the type of any parameter whose group is made at run time."""
@@ -22,11 +25,24 @@ def flattened(command: Callable[..., None], **groups: type) -> Callable[..., Non
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
-        command(**_arguments_for(parameters, values))
+        try:
+            command(**_arguments_for(parameters, values))
+        except DataError as error:
+            _add_ready_command(error, values)
+            raise
 
     run.__signature__ = inspect.Signature(options)  # type: ignore[attr-defined]
     run.__annotations__ = {option.name: option.annotation for option in options}
     return run
+
+
+def _add_ready_command(error: DataError, values: Mapping[str, Any]) -> None:
+    """Only here are the error and all the options known together."""
+    from epiturn.cli.command_line import likeliest_command
+    from epiturn.reading.advice import Undecided
+
+    if isinstance(error, Undecided) and "files" in values:
+        error.add_note(likeliest_command(error, _filled(Source, values), _filled(Reading, values)))
 
 
 def _is_group(annotation: object) -> bool:
@@ -60,8 +76,11 @@ def _arguments_for(parameters: Iterable[Parameter], values: Mapping[str, Any]) -
     arguments = {}
     for parameter in parameters:
         if _is_group(parameter.annotation):
-            group = parameter.annotation
-            arguments[parameter.name] = group(**_arguments_for(_parameters_of(group), values))
+            arguments[parameter.name] = _filled(parameter.annotation, values)
         else:
             arguments[parameter.name] = values[parameter.name]
     return arguments
+
+
+def _filled(group: type, values: Mapping[str, Any]) -> Any:
+    return group(**_arguments_for(_parameters_of(group), values))

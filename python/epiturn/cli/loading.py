@@ -102,5 +102,7 @@ def what_was_read(regions: Mapping[str, et.Outbreak]) -> str:
     from epiturn.reading.regions import each_region
     from epiturn.views import view_of
 
-    first = next(outbreak for _, outbreak in each_region(regions) if not isinstance(outbreak, str))
+    readable = (name for name, outbreak in each_region(regions) if not isinstance(outbreak, str))
+    # If there is none, the first region raises its own error, with its advice.
+    first = regions[next(readable, next(iter(regions)))]
     return provenance_sentence(view_of(first), of_all_regions=True)

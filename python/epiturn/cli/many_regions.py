@@ -51,13 +51,14 @@ def run_many(job: Job, batch: Batch, task: Any, settings: Mapping[str, Any]) -> 
     folder = job.output.out
     outbreaks = load_many(job.source, job.reading, with_neighbours=task in ("forecast", "backtest"))
     require_not_input(_files_in(folder), input_files(job.source))
+    read = what_was_read(outbreaks)
     with workers(job.run, batch.cost * len(outbreaks)) as executor:
         seeded = {"seed": job.run.seed, **settings}
         table = table_of_regions(outbreaks, task, seeded, folder, job.run.threads, executor, needs_a_result=True)
     if job.output.json:
         print_json({"regions": table})
     else:
-        print(_summary(table, batch, what_was_read(outbreaks)))
+        print(_summary(table, batch, read))
     if folder is not None:
         say_written([TABLE], folder)
 

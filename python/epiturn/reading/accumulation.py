@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.errors import DataError
 from epiturn.reading import vocabulary
+from epiturn.reading.advice import Undecided
 from epiturn.units import WEEK
 
 # A row for each series and a column for each report day, with NaN where nothing was reported.
@@ -214,7 +214,7 @@ def is_cumulative(column: Column, cases_are_cumulative: bool | None) -> tuple[bo
 
     if is_column and vocabulary.mentions(name, "cumulative"):
         if by_values is False:
-            raise _unsettled(origin, name, "is named like a running total but often falls")
+            raise _unsettled(origin, name, "is named like a running total but often falls", likely=False)
         return True, "its name says so"
 
     if is_column and vocabulary.mentions(name, "daily"):
@@ -251,12 +251,12 @@ def _decide_by_weaker_signs(column: Column, cases_are_cumulative: bool | None) -
         return True, "it is called so and hardly falls"
     if not (np.abs(change) > 0).any():
         return False, "it never changes"
-    raise _unsettled(origin, name, "rarely or never falls")
+    raise _unsettled(origin, name, "rarely or never falls", likely=True)
 
 
-def _unsettled(origin: str, name: str, problem: str) -> DataError:
-    return DataError(
+def _unsettled(origin: str, name: str, problem: str, likely: bool) -> Undecided:
+    return Undecided(
         f"{origin}: {name!r} {problem}, so it could be running totals or new counts. "
-        "Pass cumulative=True or cumulative=False (--cumulative or --daily), "
-        "or put 'cumulative' or 'new' in the column's name."
+        "Pass cumulative=True or cumulative=False (--cumulative or --daily).",
+        cumulative=likely,
     )

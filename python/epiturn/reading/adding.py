@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from epiturn.names import fold, listing
 from epiturn.reading import ages, vocabulary
-from epiturn.reading.advice import ChoiceNeeded, where_keyword
+from epiturn.reading.advice import ChoiceNeeded, narrowed
 from epiturn.reading.options import as_list
 from epiturn.reading.scales import scale_in_name
 from epiturn.reading.series_table import Level, SeriesTable
@@ -41,10 +41,8 @@ def require_addable(panel: SeriesTable, series: list[int], levels: list[Level]) 
         series = [member for member in series if level.labels[member] in kept]
 
     if problems:
-        raise ChoiceNeeded(
-            f"{panel.origin}: rows cannot be added up over {', nor over '.join(problems)}. "
-            f"Choose among them, as with {where_keyword(panel.where, chosen)}."
-        )
+        question = f"{panel.origin}: rows cannot be added up over {', nor over '.join(problems)}. Choose among them."
+        raise ChoiceNeeded(question, where=narrowed(panel.where, chosen))
 
 
 def _labels_to_offer(labels: list[str]) -> list[str]:

@@ -15,10 +15,10 @@ from epiturn.errors import DataError
 from epiturn.names import fold, listing, suggestions
 from epiturn.reading import vocabulary
 from epiturn.reading.adding import require_addable
-from epiturn.reading.advice import ChoiceNeeded
+from epiturn.reading.advice import ChoiceNeeded, Undecided
 from epiturn.reading.series_table import REGIONS_IN_HEADER, Level, SeriesTable, group_by_label
 from epiturn.reading.table import text_of
-from epiturn.reading.totals import TotalRows
+from epiturn.reading.totals import TotalRows, is_called_total
 from epiturn.series.findings import Finding, decided
 
 # ISO codes of countries, and postal codes of states, have two or three letters.
@@ -32,8 +32,12 @@ _CODE = re.compile(r"[A-Z]{0,3}\d*(-[A-Z\d]+)*")
 _NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
 
 
-class RegionNeeded(DataError):
+class RegionNeeded(Undecided):
     """The file has several regions, and none was named."""
+
+    def __str__(self) -> str:
+        # `all_regions` is no keyword of `read`, and the question names the function for it.
+        return super().__str__() if "region" in self.likeliest else str(self.args[0])
 
 
 @dataclass(frozen=True)
@@ -235,10 +239,13 @@ class Hierarchy:
         other_remedy = ""
         if self.levels[0].name == REGIONS_IN_HEADER:
             other_remedy = " or name the column of counts with cases= (--cases),"
+        totals = [name for name in self.regions if is_called_total(name)]
+        likeliest: dict[str, object] = {"region": totals[0]} if totals else {"all_regions": True}
         raise RegionNeeded(
             f"{self.panel.origin} holds {len(self.regions):,} regions: {listing(self.regions)}. "
             f"Choose one with region= (--region),{other_remedy} or take them all with read_regions (--all-regions)."
-            f"{self._choice_needed_too()}"
+            f"{self._choice_needed_too()}",
+            **likeliest,
         )
 
     def _choice_needed_too(self) -> str:

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from epiturn.arrays import Flags, Floats
 from epiturn.errors import DataError
 from epiturn.reading import limits
+from epiturn.reading.advice import Undecided
 from epiturn.reading.table import Table, is_number, text_of
 from epiturn.series.findings import decided
 
@@ -217,9 +218,11 @@ def _decimal_mark_by_context(table: Table, example: str, texts: set[str]) -> str
     if only_small_ones_unmarked or cannot_be_decimal:
         table.findings.append(decided(f"{mark!r} in numbers such as {example} was read as a thousands mark."))
         return _OTHER_MARK[mark]
-    raise DataError(
+    raise Undecided(
         f"{table.origin}: {example!r} could hold a thousands mark or a decimal mark. "
-        f"Pass decimal={_OTHER_MARK[mark]!r} (--decimal) if it is a thousands mark, or decimal={mark!r} if not."
+        f"Pass decimal={_OTHER_MARK[mark]!r} (--decimal) if it is a thousands mark, or decimal={mark!r} if not.",
+        # Counts are whole numbers.
+        decimal=_OTHER_MARK[mark],
     )
 
 

@@ -84,7 +84,7 @@ def test_a_column_that_is_passed_over_is_named():
 
 def test_deaths_can_be_read_without_the_column_that_outnumbers_them():
     frame = TIDY.rename(columns={"cases": "gemeld"})
-    with pytest.raises(et.DataError, match=r"'gemeld' with cases=.*deaths='deaths'"):
+    with pytest.raises(et.DataError, match=r"deaths='deaths'.*'gemeld' with cases="):
         et.read(frame)
     assert et.read(frame, deaths="deaths").reported["deaths"].sum() == TIDY["deaths"].sum()
 

@@ -26,6 +26,7 @@ def inspect(
     csv: Annotated[bool, Option("--csv", help="Print the new counts by day, as published.")] = False,
 ) -> None:
     """Show what a file holds, how it was read, and what was repaired."""
+    from epiturn.cli.command_line import likeliest_command
     from epiturn.reading.advice import ChoiceNeeded
 
     if csv and output.json:
@@ -41,7 +42,7 @@ def inspect(
     except ChoiceNeeded as error:
         if not may_list_regions or output.out is not None:
             raise
-        delivery = _contents(source, reading, str(error))
+        delivery = _contents(source, reading, f"{error}\n{likeliest_command(error, source, reading)}")
     deliver(delivery, output, input_files(source))
 
 
@@ -95,7 +96,7 @@ def _how_to_read_again(source: Source, options: Mapping[str, object]) -> str:
     from epiturn.cli.command_line import command_line
 
     cuts = {"from": source.start, "until": source.until, "as_of": source.as_of}
-    command = command_line("forecast", source.files, {**options, **cuts})
+    command = command_line(["forecast", *source.files], {**options, **cuts})
     return f"With these options, a later file is read in the same way or refused:\n{command}"
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from epiturn.errors import DataError
 from epiturn.names import listing
+from epiturn.reading.advice import Undecided
 from epiturn.reading.formats.frames import table_from_rows
 from epiturn.reading.formats.sheet_extents import require_compact_sheets
 from epiturn.reading.header import HEADER_SEARCH_ROWS, Row
@@ -24,9 +25,8 @@ def read_spreadsheet(raw: bytes, origin: str, sheet: str | None) -> Table:
     sheets = _read_sheets(raw, origin, sheet)
     with_tables = [name for name, rows in sheets.items() if _holds_table(rows)]
     if len(with_tables) > 1:
-        raise DataError(
-            f"{origin} has tables on several sheets: {listing(with_tables)}. Choose one with sheet= (--sheet)."
-        )
+        longest = max(with_tables, key=lambda name: len(sheets[name]))
+        raise Undecided(f"{origin} has tables on several sheets: {listing(with_tables)}.", sheet=longest)
 
     name = with_tables[0] if with_tables else next(iter(sheets))
     table = table_from_rows(origin, _without_many_empty_columns(sheets[name]))

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from epiturn.errors import DataError
-from epiturn.reading.advice import Fault, missing_keyword
+from epiturn.reading.advice import Fault, Undecided
 from epiturn.reading.table import QUOTED_CHARACTERS, Indices, Table
 
 # More different marks than this are notes or mistakes, and no way of saying that data are missing.
@@ -33,9 +33,7 @@ def group_by_series(series: Indices) -> dict[int, Indices]:
 def _not_a_count(table: Table, rows: Sequence[int], columns: Sequence[int]) -> DataError:
     marks = list(dict.fromkeys(table.text_at(row, column) for row, column in zip(rows, columns, strict=True)))
     others = f" (nor are {len(rows) - 1:,} more cells there)" if len(rows) > 1 else ""
-    remedy = "Correct it, or leave the cell empty if the count is unknown."
+    problem = f"{table.place(rows[0], columns[0])}: {marks[0][:QUOTED_CHARACTERS]!r} is not a finite count{others}."
     if len(marks) <= _MOST_MARKS and max(map(len, marks)) <= QUOTED_CHARACTERS:
-        remedy = f"Correct it, or read it as no data with {missing_keyword(table.missing, marks)}."
-    return DataError(
-        f"{table.place(rows[0], columns[0])}: {marks[0][:QUOTED_CHARACTERS]!r} is not a finite count{others}. {remedy}"
-    )
+        return Undecided(f"{problem} Correct it, or read it as no data.", missing=[*sorted(table.missing), *marks])
+    return DataError(f"{problem} Correct it, or leave the cell empty if the count is unknown.")

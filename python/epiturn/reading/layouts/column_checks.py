@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
-
 import numpy as np
 
 from epiturn.errors import DataError
@@ -50,7 +48,7 @@ def check_choice(placer: Placer, chosen: dict[str, list[int]], numeric: list[int
     found = vocabulary.meaning(name)
     is_bare = found is not None and found.tier is vocabulary.Tier.BARE_AMOUNT
     if is_bare and levels and not names_any_value(name):
-        raise _choose_among(table, [column, *levels], f"{name!r} could count anything")
+        raise _choose_among(table, [*levels, column], f"{name!r} could count anything")
     # The chooser takes "COVID-19" for a word that changes nothing, as it was in 2020.
     other_diseases = [other for other in likely if vocabulary.mentions(table.names[other], "other_disease")]
     if vocabulary.mentions(name, "covid") and other_diseases:
@@ -95,8 +93,7 @@ def _require_none_outnumber(placer: Placer, chosen: dict[str, list[int]], candid
     larger = [column for column in candidates if _size_of_counts(placer, column) > own_size]
     if larger:
         name = table.names[own_column]
-        error = _choose_among(table, larger, "no column is called cases")
-        raise ChoiceNeeded(f"{error} To read no cases, pass {measure}={name!r} (--{measure} {shlex.quote(name)}).")
+        raise _choose_among(table, larger, f"no column is called cases (to read none, pass {measure}={name!r})")
 
 
 def _size_of_counts(placer: Placer, column: int) -> float:
@@ -111,8 +108,10 @@ def _size_of_counts(placer: Placer, column: int) -> float:
 
 
 def _choose_among(table: Table, columns: list[int], problem: str) -> ChoiceNeeded:
-    names = listing(table.names[column] for column in columns)
-    return ChoiceNeeded(f"{table.origin}: {problem}. Choose among {names} with cases= (--cases).")
+    """The likeliest column comes first."""
+    names = [table.names[column] for column in columns]
+    question = f"{table.origin}: {problem}. Choose among {listing(names)} with cases= (--cases)."
+    return ChoiceNeeded(question, cases=names[0])
 
 
 def _note_passed_over(table: Table, columns: list[int], choice: str) -> None:

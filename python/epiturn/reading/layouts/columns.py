@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from epiturn.errors import DataError
 from epiturn.names import listing
 from epiturn.reading import ages, vocabulary
+from epiturn.reading.adding import likeliest_label
 from epiturn.reading.advice import ChoiceNeeded
 from epiturn.reading.options import ReadOptions
 from epiturn.reading.table import Table
@@ -160,10 +161,11 @@ class ColumnChooser:
 
         pair = self._as_totals_and_new_counts(candidates)
         if pair is None:
-            names = listing(self.table.names[column] for column in candidates)
+            names = [self.table.names[column] for column in candidates]
             raise ChoiceNeeded(
-                f"{self.table.origin} has several columns that could be the {measure}: {names}. "
-                f"Choose one with {measure}= (--{measure}), or several if they count different people."
+                f"{self.table.origin} has several columns that could be the {measure}: {listing(names)}. "
+                f"Choose one with {measure}= (--{measure}), or several if they count different people.",
+                **{measure: likeliest_label(names)},
             )
 
         # Totals are preferred, since they also carry the publisher's corrections.

@@ -9,6 +9,7 @@ import numpy as np
 
 from epiturn.names import fold, listing
 from epiturn.reading import vocabulary
+from epiturn.reading.adding import likeliest_label
 from epiturn.reading.advice import ChoiceNeeded
 from epiturn.reading.layouts.blanks import fill_in_zeros, note_empty_series
 from epiturn.reading.layouts.column_checks import check_choice
@@ -113,8 +114,18 @@ def _read_in_first_way_that_fits(placer: Placer, numeric: list[int], region: str
     candidates = f" Those that may hold counts are {listing(names, _NAMES_LISTED)}." if names else ""
     raise ChoiceNeeded(
         f"{table.origin} has no column of counts that epiturn recognises among {table.listing_of_names()}.{candidates} "
-        "Name it with cases= (--cases), or pass linelist=True (--linelist) if each row is one case."
+        "Name it with cases= (--cases), or pass linelist=True (--linelist) if each row is one case.",
+        **_likeliest_reading(placer, names),
     )
+
+
+def _likeliest_reading(placer: Placer, names: list[str]) -> dict[str, object]:
+    """`names` are those of the columns that may hold counts."""
+    counted = [name for name in names if _names_amount(name) or vocabulary.names_what_is_counted(name)]
+    # Where dates repeat and no number is called a count, the rows are people.
+    if not counted and (placer.grid.has_repeats or not names):
+        return {"linelist": True}
+    return {"cases": likeliest_label(counted or names)}
 
 
 def _clear_winner(placer: Placer, measures: list[int]) -> tuple[int, str] | None:

@@ -11,7 +11,8 @@ import pandas as pd
 
 from epiturn.arrays import Floats, Ints
 from epiturn.dates import Recognised, Unordered, Week, day_of, full_year, latest_short_year, month_end, today, week_end
-from epiturn.errors import DataError, EpiturnWarning
+from epiturn.errors import EpiturnWarning
+from epiturn.reading.advice import Undecided
 from epiturn.units import WEEK
 
 # The orders of three numbers, in the words that a finding uses.
@@ -167,9 +168,11 @@ def _find_order(dates: list[Unordered], place: str) -> str:
         return regular[0]
 
     example = next(date for date in dates if date.first != date.second)
-    raise DataError(
+    steadiest = min(candidates, key=lambda order: np.diff(candidates[order]).max(initial=0))
+    raise Undecided(
         f"{place}: a date such as {example.first}/{example.second}/{example.third} could have the day or the month "
-        "first, and nothing in the file settles it. Pass dayfirst=True or False (--dayfirst or --monthfirst)."
+        "first, and nothing in the file settles it. Pass dayfirst=True or False (--dayfirst or --monthfirst).",
+        dayfirst=steadiest == _DAY_FIRST,
     )
 
 

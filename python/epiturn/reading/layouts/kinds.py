@@ -13,7 +13,7 @@ from epiturn.arrays import Floats
 from epiturn.names import fold, listing
 from epiturn.reading import vocabulary
 from epiturn.reading.adding import are_kinds, likeliest_label, why_not_addable
-from epiturn.reading.advice import ChoiceNeeded, where_keyword
+from epiturn.reading.advice import ChoiceNeeded, narrowed
 from epiturn.reading.layouts.date_choice import holds_dates
 from epiturn.reading.layouts.grid import Grid
 from epiturn.reading.numbers import holds_numbers
@@ -76,8 +76,8 @@ class Kinds:
                 return reason
         return "one is the total of the others" if len(self._total_rows(positions)) else None
 
-    def choice(self, positions: Indices, given: Mapping[str, object] | None) -> str | None:
-        """A sentence that lists the telling columns, and one with a `where` that leaves one of these rows a day."""
+    def choice(self, positions: Indices) -> tuple[str, dict[str, str]] | None:
+        """A sentence that lists the telling columns, and a label of each that leaves one of these rows a day."""
         telling = self.telling_columns(positions)
         if not telling:
             return None
@@ -94,7 +94,7 @@ class Kinds:
             positions = self._with_label(column, label, positions)
             everywhere = self._with_label(column, label, everywhere)
             telling = self.telling_columns(positions) or self.telling_columns(everywhere)
-        return f"They differ in {' and '.join(described)}. Choose one series, as with {where_keyword(given, chosen)}."
+        return f"They differ in {' and '.join(described)}.", chosen
 
     def _codes(self, column: int, positions: Indices) -> Indices:
         return self.grid.table.distinct(column).codes[self.grid.table_rows[positions]]
@@ -158,8 +158,7 @@ class Kinds:
 def mixed_scales(table: Table, column: int, given: Mapping[str, object] | None) -> ChoiceNeeded:
     """The error for a column of indicators whose labels are on different scales. A file is read on one."""
     labels = table.labels(column)
-    example = where_keyword(given, {table.names[column]: likeliest_label(labels)})
     return ChoiceNeeded(
-        f"{table.origin} holds series on different scales in {table.names[column]!r}: {listing(labels)}. "
-        f"Choose one, as with {example}."
+        f"{table.origin} holds series on different scales in {table.names[column]!r}: {listing(labels)}. Choose one.",
+        where=narrowed(given, {table.names[column]: likeliest_label(labels)}),
     )

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Sequence
 
 from epiturn.dates import Recognised, Week, day_of, full_year, month_end, recognise
-from epiturn.errors import DataError
+from epiturn.reading.advice import Undecided
 from epiturn.reading.layouts import date_words
 from epiturn.reading.layouts.week_systems import LEAP_WEEK, LEAST_SHARE_AGREEING
 from epiturn.reading.table import is_number, text_of
@@ -86,9 +86,10 @@ def _are_weeks(
         alternative = "a day with a year of two digits; write dates like 2020-03-13"
     else:
         return True
-    raise DataError(
+    raise Undecided(
         f"{place}: {text_of(example)} could be a week; if so, pass weeks='iso' or 'mmwr' (--weeks). "
-        f"It could also be {alternative}."
+        f"It could also be {alternative}.",
+        weeks="iso",
     )
 
 

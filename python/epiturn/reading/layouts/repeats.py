@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import re
-import shlex
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from epiturn.arrays import Flags, Floats
 from epiturn.errors import DataError
 from epiturn.names import fold, listing
-from epiturn.reading.advice import ChoiceNeeded, Fault
+from epiturn.reading.advice import ChoiceNeeded, Fault, Undecided, narrowed
 from epiturn.reading.layouts.cells import group_by_series
 from epiturn.reading.layouts.kinds import Kinds
 from epiturn.reading.layouts.unplaced import note_rows
@@ -27,6 +27,8 @@ WHAT_WAS_DONE = {
     "last": "gave way to the last",
     None: "were exact copies, and count once",
 }
+# Of a day's largest value.
+_LEAST_SHARE_IN_USUAL_VERSION = 0.75
 _NAMES_DELAY = re.compile(r"\b(delay|lag)\b")
 
 
@@ -119,7 +121,7 @@ class Repeats:
 
         own = np.flatnonzero(grid.series == grid.series[position])
         if (self.kinds.values[grid.table_rows[own]] == 1).all() and why_not_added is None:
-            return DataError(f"{problem} If each row is one case, pass linelist=True (--linelist) or repeats='sum'.")
+            return Undecided(f"{problem} Each row may be one case.", linelist=True)
         delays = [name for name in self._telling_names(own) if _NAMES_DELAY.search(fold(name))]
         if delays:
             # Any one delay holds only a part of the cases, or an early version.
@@ -128,25 +130,39 @@ class Repeats:
                 "report_date= (--report-date) if the rows add up, or with versions= (--versions) if they do not."
             )
         dates = [] if grid.releases else self.kinds.telling_dates(own, self.other_dates)
-        choice = self.kinds.choice(own, self.options.where)
+        choice = self.kinds.choice(own)
         if choice is not None and not any(self.kinds.tell_all_apart(column, own) for column in dates):
-            return ChoiceNeeded(f"{problem} {choice} If a column names regions, give it as by= (--by).")
-        return DataError(f"{problem} {self._remedy_without_kinds(own, dates)}")
+            differences, chosen = choice
+            question = f"{problem} {differences} Choose one series. If a column names regions, give it as by= (--by)."
+            return ChoiceNeeded(question, where=narrowed(self.options.where, chosen))
+        return self._without_kinds(problem, own, dates)
 
     def _telling_names(self, positions: Indices) -> list[str]:
         return [self.kinds.grid.table.names[column] for column in self.kinds.telling_columns(positions)]
 
-    def _remedy_without_kinds(self, own: Indices, dates: list[int]) -> str:
+    def _without_kinds(self, problem: str, own: Indices, dates: list[int]) -> DataError:
         grid = self.kinds.grid
         if dates:
             name = grid.table.names[dates[0]]
-            return (
-                f"If a later row replaces an earlier one, pass versions={name!r} (--versions {shlex.quote(name)}). "
-                f"If it adds to it, pass report_date={name!r} (--report-date {shlex.quote(name)})."
+            question = (
+                f"{problem} If a later row replaces an earlier one, pass versions={name!r} (--versions). "
+                f"If it adds to it, pass report_date={name!r} (--report-date)."
             )
+            keyword = "versions" if self._seem_versions(own) else "report_date"
+            return Undecided(question, **{keyword: name})
         remedy = "Correct the row, or keep one with repeats='last' or 'first' (--repeats)."
         if grid.releases is not None and not grid.from_increments:
-            return f"{remedy} Versions are told apart by their day, and not by its time."
-        if self.are_counts and self.kinds.why_not_addable(own) is None:
+            return Undecided(f"{problem} {remedy} Versions are told apart by their day, not its time.", repeats="last")
+        may_be_added = self.are_counts and self.kinds.why_not_addable(own) is None
+        if may_be_added:
             remedy += " Only if the rows count different people, pass repeats='sum'."
-        return remedy
+        # A few repeats are corrections. Repeats on most days are parts, of which one alone would mislead.
+        if np.median(grid.rows_in_slot[np.unique(grid.slots[own])]) == 1:
+            return Undecided(f"{problem} {remedy}", repeats="last")
+        return Undecided(f"{problem} {remedy}", repeats="sum") if may_be_added else DataError(f"{problem} {remedy}")
+
+    def _seem_versions(self, own: Indices) -> bool:
+        """A day's versions are close to each other, whereas its increments dwindle."""
+        grid = self.kinds.grid
+        by_day = pd.Series(self.kinds.values[grid.table_rows[own]]).groupby(grid.slots[own])
+        return bool(by_day.median().sum() > _LEAST_SHARE_IN_USUAL_VERSION * by_day.max().sum())

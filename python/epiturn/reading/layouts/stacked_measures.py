@@ -12,7 +12,7 @@ from epiturn.names import fold, listing
 from epiturn.reading import vocabulary
 from epiturn.reading.accumulation import Matrix
 from epiturn.reading.adding import likeliest_label
-from epiturn.reading.advice import ChoiceNeeded, where_keyword
+from epiturn.reading.advice import ChoiceNeeded, narrowed
 from epiturn.reading.layouts.columns import could_be_cases
 from epiturn.reading.series_table import INCOMPLETE, Level, SeriesTable, group_by_label, labels_by_series
 from epiturn.series.findings import decided
@@ -104,17 +104,15 @@ def _labels_of_measures(panel: SeriesTable, level: Level, named_labels: dict[str
     left_out = [label for label in labels if label not in chosen.values()]
     for measure, own in candidates.items():
         if len(own) > 1:
-            example = where_keyword(panel.where, {level.name: list(chosen.values())})
             raise ChoiceNeeded(
-                f"{panel.origin}, column {level.name!r}: {listing(own)} could each be the {measure}. "
-                f"Keep one, as with {example}."
+                f"{panel.origin}, column {level.name!r}: {listing(own)} could each be the {measure}. Keep one.",
+                where=narrowed(panel.where, {level.name: list(chosen.values())}),
             )
     may_be_cases = [label for label in left_out if label and _may_be_cases(label)]
     if "cases" not in chosen and may_be_cases and not named_labels:
-        example = where_keyword(panel.where, {level.name: likeliest_label(may_be_cases)})
         raise ChoiceNeeded(
-            f"{panel.origin} holds several kinds of series in {level.name!r}: {listing(labels)}. "
-            f"Choose one, as with {example}."
+            f"{panel.origin} holds several kinds of series in {level.name!r}: {listing(labels)}. Choose one.",
+            where=narrowed(panel.where, {level.name: likeliest_label(may_be_cases)}),
         )
     if left_out:
         values = np.count_nonzero(~np.isnan(panel.first_matrix[np.isin(level.labels, left_out)]))

@@ -15,6 +15,7 @@ from epiturn.dates import recognise
 from epiturn.errors import DataError
 from epiturn.names import listing
 from epiturn.reading import vocabulary
+from epiturn.reading.advice import Undecided
 from epiturn.reading.layouts import date_choice, date_parts, date_rows, date_words, periods
 from epiturn.reading.layouts.date_rows import DatedRows
 from epiturn.reading.layouts.numbered_periods import are_numbered_periods
@@ -150,9 +151,10 @@ def _from_best_date_column(table: Table, date_columns: list[int], options: ReadO
     rows, *rivals = [date_rows.read_column(table, column, options) for column in best_columns]
     if not all(np.array_equal(rows.days, rival.days, equal_nan=True) for rival in rivals):
         names = listing(table.names[column] for column in best_columns)
-        raise DataError(
+        raise Undecided(
             f"{table.origin} has several columns of dates: {names}. Choose one with date= (--date). "
-            "If another says when each row was reported, name it with report_date= (--report-date)."
+            "If another says when each row was reported, name it with report_date= (--report-date).",
+            date=table.names[best_columns[0]],
         )
 
     chosen = best_columns[0]

@@ -14,7 +14,7 @@ from epiturn.dates import parse_one_date
 from epiturn.errors import DataError, EpiturnWarning
 from epiturn.names import fold
 from epiturn.reading import vocabulary
-from epiturn.reading.advice import Fault, missing_keyword
+from epiturn.reading.advice import Fault, Undecided
 from epiturn.reading.layouts.cells import group_by_series
 from epiturn.reading.layouts.grid import ALL_ROWS, Grid, identify_series
 from epiturn.reading.layouts.stray_dates import Stray, all_strays, in_wrong_year, show_day
@@ -96,13 +96,11 @@ def _not_a_date(table: Table, timeline: Timeline, rows: Indices) -> DataError:
         return DataError(f"{table.place(row)}: {reason}")
     column = timeline.columns[0]
     cells = list(dict.fromkeys(table.text_at(own_row, column) for own_row in rows.tolist()))
-    remedy = "remove the row"
+    problem = f"{table.place(row, column)}: {cells[0][:QUOTED_CHARACTERS]!r} is not a date, but the row has counts."
     if len(cells) <= _MOST_DATES_TO_LEAVE_OUT and not any(cell.isdigit() for cell in cells):
-        remedy = f"go on without it with {missing_keyword(table.missing, cells)}"
-    return DataError(
-        f"{table.place(row, column)}: {cells[0][:QUOTED_CHARACTERS]!r} is not a date, but the row has counts. "
-        f"Correct it (like 2020-03-13), or {remedy}."
-    )
+        question = f"{problem} Correct it (like 2020-03-13), or go on without it."
+        return Undecided(question, missing=[*sorted(table.missing), *cells])
+    return DataError(f"{problem} Correct it (like 2020-03-13), or remove the row.")
 
 
 def _by_series(grid: Grid, rows: Indices) -> dict[int, Indices]:
@@ -175,7 +173,7 @@ def _stray_date(table: Table, timeline: Timeline, rows: Indices, strays: list[St
     stray = next(stray for stray in strays if day in stray.days)._replace(day=day)
 
     dates = [show_day(int(own_day), timeline.dated) for each in strays for own_day in each.days]
-    remedy = "read the two periods separately"
+    problem = f"{table.place(row)}: {stray.sentence(timeline.dated)} Correct it if it is mistyped"
     if len(dates) <= _MOST_DATES_TO_LEAVE_OUT:
-        remedy = f"go on without it with {missing_keyword(table.missing, dates)}"
-    return DataError(f"{table.place(row)}: {stray.sentence(timeline.dated)} Correct it if it is mistyped, or {remedy}.")
+        return Undecided(f"{problem}, or go on without it.", missing=[*sorted(table.missing), *dates])
+    return DataError(f"{problem}, or read the two periods separately.")
