@@ -46,6 +46,7 @@ def test_published_files_are_read_again(data):
 def test_a_changed_file_is_refused_or_read_alike(command):
     options = json.loads(command("inspect", "-", "--region", "süd", "--json", stdin=TABLE).stdout)["options"]
     settled = {
+        "by": "Land",
         "date": "Datum",
         "dayfirst": True,
         "dated": "end",

@@ -57,6 +57,11 @@ REFUSED = {
     "day or month first": (pd.DataFrame({"date": ["01/02/2030", "03/02/2030"], "new cases": [5, 3]}), 8),
     "two columns of dates": (pd.DataFrame({"date a": later(0), "date b": later(2), "cases": CASES}), TOTAL),
     "weeks or months": (pd.DataFrame({"period": range(203001, 203006), "new cases": CASES[:5]}), CASES[:5].sum()),
+    "a year and a week in Finnish": (pd.DataFrame({"vuosi": 2030, "viikko": range(1, 41), "cases": CASES}), TOTAL),
+    "a day in three parts in Hungarian": (
+        pd.DataFrame({"nap": later(0).dt.day, "hó": later(0).dt.month, "év": 2030, "cases": CASES}),
+        TOTAL,
+    ),
     "a thousands mark": (DATES[:3].assign(new_cases=["1.200", "1.350", "1.100"]), 3650),
     "a mark for no data": (with_cell("cases", "<5"), TOTAL - CASES[10]),
     "no date": (with_cell("date", "?"), TOTAL - CASES[10]),

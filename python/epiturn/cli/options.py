@@ -93,6 +93,7 @@ class Reading:
     missing: Annotated[
         list[str] | None, Option(metavar="MARK", help="A mark for no data, such as X. Repeat it for several.")
     ] = None
+    blanks: Annotated[str | None, Option(metavar="zero|missing", help="What an empty cell means.")] = None
     dated: Annotated[str | None, Option(metavar="start|end", help="Which day of its period dates a row.")] = None
     scale: Annotated[str | None, Option(metavar="count|rate|share|level", help="What the values are.")] = None
     versions: Annotated[str | None, Option(metavar="COLUMN", help="The column that dates each version.")] = None

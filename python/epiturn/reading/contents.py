@@ -23,7 +23,7 @@ _EXAMPLES_LISTED = 3
 
 def contents_of(source: Any, options: ReadOptions) -> dict[str, pd.DataFrame]:
     """For each file, a row for each column: what kind of thing it holds, and some of its values."""
-    return {table.origin: _columns_of(table) for table in sources.load(source, options)}
+    return {table.origin: _columns_of(table) for table in sources.tables_of(source, options)}
 
 
 def _columns_of(table: Table) -> pd.DataFrame:

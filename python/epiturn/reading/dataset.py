@@ -11,8 +11,9 @@ from epiturn.names import fold, listing
 from epiturn.reading.assembly import Part, assemble_history, assemble_view, without_incomplete_end
 from epiturn.reading.formats import sources
 from epiturn.reading.hierarchy import Hierarchy, Selection
-from epiturn.reading.layouts.detect import to_panel
+from epiturn.reading.layouts.load import load
 from epiturn.reading.layouts.populations import population_panel
+from epiturn.reading.layouts.sniff import sniff
 from epiturn.reading.options import ReadOptions
 from epiturn.reading.pinning import pinned_options
 from epiturn.reading.series_table import SeriesTable
@@ -47,7 +48,9 @@ class Dataset:
 
     def __init__(self, source: Any, options: ReadOptions, region: str | None = None) -> None:
         self.options = options
-        panels, population_panels = _to_panels(sources.load(source, options), options, region)
+        tables = sources.tables_of(source, options)
+        self._column_names = set(tables[0].names) - {""} if len(tables) == 1 else set()
+        panels, population_panels = _to_panels(tables, options, region)
         _require_one_file_per_measure(panels)
         panels.sort(key=_rank_of_first_measure)
         _require_one_calendar(panels)
@@ -85,8 +88,15 @@ class Dataset:
         panel = self.main.panel
         source = next(iter(panel.sources.values()))
         column = None if panel.linelist or source == panel.origin else source
-        options = self._pinned if selection.name is None else {"region": selection.name, **self._pinned}
+        options = self._pinned
+        if selection.name is not None:
+            options = {"region": selection.name, **self._column_of_regions(selection.name), **options}
         return Provenance(panel.origin, column, len(selection.series), panel.series_count, options)
+
+    def _column_of_regions(self, name: str) -> dict[str, str]:
+        """Otherwise a finer column in a later file would give other regions. Several files may each have their own."""
+        region = self.main.regions.get(name)
+        return {"by": region.level.name} if region and region.level.name in self._column_names else {}
 
     def _given_delay(self, series: OutbreakView) -> GivenDelay | None:
         if self.options.reporting_delay is None:
@@ -143,7 +153,7 @@ def _to_panels(
         # A file given alone must hold counts.
         populations = population_panel(table, options) if len(tables) > 1 else None
         if populations is None:
-            panels.append(to_panel(table, _options_for(table, options, tables), region))
+            panels.append(load(sniff(table, _options_for(table, options, tables), region)))
         else:
             population_panels.append(populations)
     return panels, population_panels

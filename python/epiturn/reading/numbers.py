@@ -85,19 +85,30 @@ def _is_percentage(text: str) -> bool:
     return text.endswith("%") and is_number(text.removesuffix("%"))
 
 
-def parse_counts(table: Table, columns: Sequence[int], decimal: str | None) -> Floats:
-    """Each column as a row of floats. The columns are parsed together because they share one decimal mark."""
+def decimal_mark(table: Table, columns: Sequence[int]) -> str | None:
+    """The one that the columns share; None if their text has no marks."""
+    texts = _texts_of_numbers(table, columns).values()
+    if not any(mark in text for text in texts for mark in _OTHER_MARK):
+        return None
     text_columns = [column for column in columns if not table.is_stored_as_numbers(column)]
-    tidied = _tidy_texts(table, text_columns)
+    return _find_decimal_mark(table, {*texts, *_typed_whole_numbers(table, text_columns)})
+
+
+def _texts_of_numbers(table: Table, columns: Sequence[int]) -> dict[str, str]:
+    """For each different cell of text, what is to be parsed. That of a mark for no data is empty."""
+    tidied = _tidy_texts(table, [column for column in columns if not table.is_stored_as_numbers(column)])
     if any(map(_is_percentage, tidied.values())) and hold_percentages(table, columns):
         tidied = {cell: text.rstrip("% ") for cell, text in tidied.items()}
-    _note_footnote_signs(table, tidied)
     if table.missing:
         tidied.update({cell: "" for cell in tidied if text_of(cell).lower() in table.missing})
-    if decimal is None:
-        decimal = _find_decimal_mark(table, {*tidied.values(), *_typed_whole_numbers(table, text_columns)})
-        if any(mark in text for text in tidied.values() for mark in _OTHER_MARK):
-            table.settled.setdefault("decimal", decimal)
+    return tidied
+
+
+def parse_counts(table: Table, columns: Sequence[int], decimal: str | None) -> Floats:
+    """Each column as a row of floats. The columns are parsed together because they share one decimal mark."""
+    tidied = _texts_of_numbers(table, columns)
+    _note_footnote_signs(table, tidied)
+    decimal = decimal or decimal_mark(table, columns) or "."
     value_of_text = {cell: _to_float(text, decimal) for cell, text in tidied.items()}
 
     counts = np.empty((len(columns), table.rows))

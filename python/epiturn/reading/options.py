@@ -14,6 +14,7 @@ _CHOICES = {
     "weeks": ("iso", "mmwr"),
     "decimal": (".", ","),
     "dated": ("start", "end"),
+    "blanks": ("zero", "missing"),
     "scale": SCALES,
 }
 DATE_PARTS = (("year", "week"), ("year", "month"), ("year", "month", "day"))
@@ -41,6 +42,7 @@ class ReadOptions:
     sheet: str | None = None
     where: Mapping[str, object] | None = None
     missing: str | float | Sequence[str | float] | None = None
+    blanks: str | None = None
     dated: str | None = None
     scale: str | None = None
     versions: str | None = None

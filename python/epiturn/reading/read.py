@@ -34,6 +34,7 @@ def read(
     sheet: str | None = None,
     where: Mapping[str, object] | None = None,
     missing: str | float | Sequence[str | float] | None = None,
+    blanks: str | None = None,
     dated: str | None = None,
     scale: str | None = None,
     versions: str | None = None,
@@ -96,7 +97,10 @@ def read(
         accents do not matter. A list of values takes the rows of each, and their counts are added up.
     missing : str, number or list, optional
         Marks that stand for no data, such as "X", "<5" or -99, besides the usual ones. A date, such as a mistyped
-        "1925-03-02", leaves its rows out. "" keeps blank cells from being read as zeros.
+        "1925-03-02", leaves its rows out.
+    blanks : {"zero", "missing"}, optional
+        What an empty cell means, or a date on which only other series have a row. By default it is missing, unless
+        the table is a pivot of small counts without any zero.
     dated : {"start", "end"}, optional
         Whether a row's date is the first or the last day of its week or month. By default the header decides.
     scale : {"count", "rate", "share", "level"}, optional
@@ -169,6 +173,7 @@ def read(
         sheet=sheet,
         where=where,
         missing=missing,
+        blanks=blanks,
         dated=dated,
         scale=scale,
         versions=versions,

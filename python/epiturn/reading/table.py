@@ -114,8 +114,6 @@ class Table:
         If only some rows of the source are here, which of them each is.
     missing
         The user's marks for no data, in lower case.
-    settled
-        The keywords of `read` that would settle what has been decided so far.
     next_page
         If the source says that these rows are only a part.
     """
@@ -132,7 +130,6 @@ class Table:
     parts: set[int] = field(default_factory=set)
     source_rows: Indices | None = None
     missing: frozenset[str] = frozenset()
-    settled: dict[str, object] = field(default_factory=dict)
     next_page: NextPage | None = None
 
     def __post_init__(self) -> None:

@@ -159,3 +159,30 @@ def test_a_sum_over_places_says_when_one_joins_in_full_flow():
     assert values(outbreak).sum() == COUNTS.sum() + COUNTS[10:].sum()
     assert "'B'" in said(outbreak)
     assert "Note: Cases: 'B'" in repr(et.forecast(outbreak, draws=20))
+
+
+def weeks_by_year():
+    rare = np.tile([1, np.nan, np.nan, 2], 13)
+    return pd.DataFrame({"week": range(1, 53), "2028": rare, "2029": rare, "2030": np.append(rare[:20], [np.nan] * 32)})
+
+
+def test_blanks_of_a_cross_table_are_zeros_up_to_its_last_case():
+    outbreak = et.read(weeks_by_year(), weeks="iso")
+    assert (outbreak.reported["cases"] == 0).sum() == 26 + 26 + 10
+    assert outbreak.end == pd.Timestamp("2030-05-19")
+    assert not (et.read(weeks_by_year(), weeks="iso", blanks="missing").reported["cases"] == 0).any()
+
+
+def test_blanks_can_be_called_zeros_in_any_table_without_marks():
+    frame = pd.DataFrame({"date": pd.date_range("2030-01-01", periods=4), "new cases": [50, None, 70, 60]})
+    assert et.read(frame, blanks="zero").reported["cases"].tolist() == [50, 0, 70, 60]
+    with pytest.raises(et.DataError, match="marks for no data"):
+        et.read(frame.assign(**{"new cases": ["50", None, "*", "60"]}), blanks="zero")
+
+
+def test_no_row_of_a_cross_table_vanishes():
+    frame = weeks_by_year().astype({"week": str})
+    with pytest.raises(et.DataError, match="'4x' is no year, month or week"):
+        et.read(frame.replace({"week": {"4": "4x"}}), weeks="iso")
+    findings = et.read(frame.replace({"week": {"52": "Mean"}}), weeks="iso").findings
+    assert "undated_rows" in [finding.kind for finding in findings]

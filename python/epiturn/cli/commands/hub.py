@@ -148,7 +148,7 @@ def _for_target(reading: Reading, source: Source, target: Target) -> Reading:
     if not all(Path(name).is_file() for name in source.files):
         return reading
     keywords = reading.keywords()
-    columns = {fold(name) for table in sources.load(source.files, ReadOptions(**keywords)) for name in table.names}
+    columns = {fold(name) for table in sources.tables_of(source.files, ReadOptions(**keywords)) for name in table.names}
     unchosen = columns - {fold(column) for column in keywords["where"] or {}}
     conditions = [f"{column}={value}" for column, value in target.keys.items() if fold(column) in unchosen]
     return dataclasses.replace(reading, where=[*(reading.where or []), *conditions])

@@ -39,7 +39,7 @@ def match_covariates(
     """
     if isinstance(source, pd.Series):
         source = source.to_frame(source.name or "covariate")
-    table, *_ = sources.load(source, ReadOptions())
+    table, *_ = sources.tables_of(source, ReadOptions())
     name_column = _column_of_names(table, regions)
     rows = _row_of_each(regions, _labels(table, name_column))
 

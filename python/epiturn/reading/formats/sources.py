@@ -21,7 +21,7 @@ from epiturn.reading.options import ReadOptions
 from epiturn.reading.table import Table
 
 
-def load(source: Any, options: ReadOptions) -> list[Table]:
+def tables_of(source: Any, options: ReadOptions) -> list[Table]:
     """A table for each file of the source."""
     if isinstance(source, str) and source.lower().startswith(("http://", "https://")):
         return [read_pages(Address(source), options)]
@@ -32,7 +32,7 @@ def load(source: Any, options: ReadOptions) -> list[Table]:
     if isinstance(source, io.IOBase):
         return [_from_stream(source, "the stream", options)]
     if _is_list_of_paths(source):
-        return [table for path in source for table in load(path, options)]
+        return [table for path in source for table in tables_of(path, options)]
     return [table_from_frame("the data", to_frame(source))]
 
 

@@ -1,7 +1,7 @@
-"""From a `Table` to a `SeriesTable`: which columns hold the dates, the regions and the counts.
+"""From a `Table` to a `SeriesTable`: `sniff` gives each row and column a role in a `Layout`, and `load` reads it.
 
-`detect` chooses between `wide`, for dates across the top, and `long`, for dates down the side. A long table's dates
-are found by `timeline`, the days on which rows became known by `releases`, and its labels by `labels`. `grid` places
-its rows, `count_columns` chooses the counts and `placing` reads them. What is wrong with a cell (`cells`), a date
-(`unplaced`) or a repeated row (`repeats`, `kinds`) is a fault of its own series only.
+For `sniff`, a long table's dates are found by `timeline`, the days on which rows became known by `releases`, its labels
+by `labels` and its counts by `count_columns`. For `load`, `grid` and `placing` read a long table, and `wide` one with
+dates across the top. What is wrong with a cell (`cells`), a date (`unplaced`) or a repeated row (`repeats`, `kinds`) is
+a fault of its own series only.
 """

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import shlex
 import warnings
 
 import numpy as np
@@ -11,12 +10,13 @@ import numpy as np
 from epiturn.arrays import Flags, Floats, Ints
 from epiturn.errors import DataError, EpiturnWarning
 from epiturn.reading import limits
+from epiturn.reading.advice import Undecided
 from epiturn.reading.layouts.grid import Grid
 from epiturn.reading.layouts.releases import Releases
 from epiturn.reading.layouts.timeline import Timeline
 from epiturn.reading.layouts.unplaced import note_rows
 from epiturn.reading.options import ReadOptions
-from epiturn.reading.revisions import Publication, Revisions
+from epiturn.reading.revisions import Publication
 from epiturn.reading.series_table import INCOMPLETE, SeriesTable, require_size
 from epiturn.reading.table import Table
 from epiturn.series.findings import Finding
@@ -72,11 +72,11 @@ def _are_strays(days: Floats, timeline: Timeline) -> Flags:
     return np.asarray(too_late | (days < np.nanmin(timeline.days) - _LONGEST_SILENCE))
 
 
-def _look_like_versions(revisions: Revisions) -> bool | None:
+def look_like_versions(values: Floats, revises_previous: Flags) -> bool | None:
     """Whether a day's values stand or grow from report to report, as no increments do; None if too few tell."""
-    before = np.roll(revisions.value, 1)
-    telling = revisions.revises_previous() & (before >= _LEAST_TELLING_VALUE)
-    plunges = telling & (revisions.value < _PLUNGE_DEPTH * before)
+    before = np.roll(values, 1)
+    telling = revises_previous & (before >= _LEAST_TELLING_VALUE)
+    plunges = telling & (values < _PLUNGE_DEPTH * before)
     steps = np.count_nonzero(telling)
     if steps < _LEAST_TELLING_STEPS:
         return None
@@ -122,19 +122,27 @@ def with_archive(panel: SeriesTable, grid: Grid, timeline: Timeline, options: Re
 
 def _check_increments(panel: SeriesTable, name: str, is_doubtful: bool, options: ReadOptions) -> None:
     """Some files give the total so far on each day of report, and adding those up would multiply it."""
-    as_versions = f"If each row holds its date's total so far, pass versions={name!r} (--versions {shlex.quote(name)})"
-    as_increments = f"If the rows add up, pass report_date={name!r} (--report-date {shlex.quote(name)})"
+    as_versions = f"If each row holds its date's total so far, pass versions={name!r} (--versions)"
     if options.cumulative:
         raise DataError(f"{panel.origin}: increments are no running totals. {as_versions}, without cumulative=.")
 
-    like_versions = _look_like_versions(next(iter(panel.revisions.values())))
-    is_asked_for = options.report_date is not None
-    if not is_asked_for and (like_versions or (is_doubtful and like_versions is None)):
-        raise DataError(f"{panel.origin} has a row for each date and {name!r}. {as_versions}. {as_increments}.")
+    revisions = next(iter(panel.revisions.values()))
+    like_versions = look_like_versions(revisions.value, revisions.revises_previous())
+    if options.report_date is None and (like_versions or (is_doubtful and like_versions is None)):
+        raise versions_or_increments(f"{panel.origin} has a row for each date and {name!r}.", name, like_versions)
     if like_versions:
         message = f"The values of a date hardly fall from one {name!r} to the next, yet were added up. {as_versions}."
         panel.findings.append(Finding("decision", message))
         warnings.warn(f"{panel.origin}: {message}", EpiturnWarning, stacklevel=2)
+
+
+def versions_or_increments(problem: str, name: str, like_versions: bool | None) -> Undecided:
+    """The question of what the dates in the column `name` mean."""
+    question = (
+        f"{problem} If a later row replaces an earlier one, pass versions={name!r} (--versions). "
+        f"If it adds to it, pass report_date={name!r} (--report-date)."
+    )
+    return Undecided(question, **{"report_date" if like_versions is False else "versions": name})
 
 
 def _are_months(days: Ints) -> bool:

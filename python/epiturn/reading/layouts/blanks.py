@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from epiturn.errors import DataError
 from epiturn.names import listing
+from epiturn.reading.layouts.layout import Layout
 from epiturn.reading.series_table import SeriesTable
 from epiturn.reading.table import Table, is_number
 from epiturn.series.findings import Finding, decided
@@ -16,19 +18,29 @@ _MOST_USUAL_COUNT = 3
 _LEAST_BLANKS = 3
 
 
-def fill_in_zeros(panel: SeriesTable, table: Table, columns: Sequence[int]) -> None:
-    """A pivot, such as one from RKI's SurvStat, has no cell where there was no case. `columns` hold the counts."""
-    if "" in table.missing or panel.revisions or not _omits_zeros(panel.first_matrix):
-        return
-    # A mark such as "-" or "*" says that a count is unknown.
-    if not all(table.is_stored_as_numbers(column) or all(map(is_number, table.labels(column))) for column in columns):
-        return
-    for values in panel.values.values():
-        # The periods after the last case anywhere may be yet to come.
-        has_begun = np.arange(values.shape[1]) <= np.flatnonzero(~np.isnan(panel.first_matrix).all(axis=0))[-1]
-        values[np.isnan(values) & has_begun] = 0
-    message = "The table has small counts and no zeros, so its blank cells were read as zeros; missing='' changes that."
-    panel.findings.append(decided(message))
+def settle_blanks(panel: SeriesTable, layout: Layout) -> dict[str, object]:
+    """Fills in zeros where a pivot, such as one from RKI's SurvStat, left them out. Returns the keyword for that."""
+    table, blanks = layout.table, layout.options.blanks
+    if blanks == "missing" or not (blanks or layout.is_pivot) or not np.isnan(panel.first_matrix).any():
+        return {}
+    # A mark such as "*" says that a count is unknown, and cannot be told from a blank once it is read.
+    columns = layout.shape.count_columns
+    are_plain = all(table.is_stored_as_numbers(own) or all(map(is_number, table.labels(own))) for own in columns)
+    can_fill = are_plain and not panel.revisions and not table.missing
+    if blanks and not can_fill:
+        raise DataError(f"{table.origin} has versions or marks for no data. Leave out blanks= (--blanks).")
+    if not blanks and not (can_fill and _omits_zeros(panel.first_matrix)):
+        return {"blanks": "missing"}
+
+    # The periods after the last case anywhere may be yet to come.
+    last_reported = np.flatnonzero(~np.isnan(panel.first_matrix).all(axis=0)).max(initial=-1)
+    has_begun = np.arange(len(panel.days)) <= last_reported
+    for measure, values in panel.values.items():
+        panel.values[measure] = np.where(np.isnan(values) & has_begun, 0, values)
+    if not blanks:
+        message = "The table has small counts and no zeros, so blank cells were read as zeros; blanks= changes that."
+        panel.findings.append(decided(message))
+    return {"blanks": "zero"}
 
 
 def _omits_zeros(values: np.ndarray) -> bool:

@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections import Counter
-
-import numpy as np
 
 from epiturn.names import fold, listing
 from epiturn.reading import vocabulary
 from epiturn.reading.adding import likeliest_label
 from epiturn.reading.advice import ChoiceNeeded
-from epiturn.reading.layouts.blanks import fill_in_zeros, note_empty_series
+from epiturn.reading.layouts.blanks import note_empty_series
 from epiturn.reading.layouts.column_checks import check_choice
 from epiturn.reading.layouts.columns import ColumnChooser, columns_by_region, could_be_cases, measure_of_file
-from epiturn.reading.layouts.flags import find_incomplete_rows
 from epiturn.reading.layouts.labels import are_topics
+from epiturn.reading.layouts.layout import CountColumns
 from epiturn.reading.layouts.non_counts import is_no_measure, names_other_numbers
 from epiturn.reading.layouts.placing import Placer
-from epiturn.reading.layouts.populations import add_populations, add_populations_across, columns_about_population
-from epiturn.reading.layouts.regions_across import stack_regions
+from epiturn.reading.layouts.populations import columns_about_population
 from epiturn.reading.numbers import hold_percentages, holds_nothing, holds_numbers
 from epiturn.reading.scales import has_fractions, scale_in_name
-from epiturn.reading.series_table import INCOMPLETE, REGIONS_IN_HEADER, Level, SeriesTable
 from epiturn.reading.table import Table, text_of
 from epiturn.series.findings import decided
 
@@ -32,22 +27,12 @@ _MOST_ROWS_PER_DAY_WITH_REGIONS_ACROSS = 1.5
 _NAMES_LISTED = 25
 
 
-def read_counts(placer: Placer, region: str | None) -> SeriesTable:
-    """The panel of a table whose rows have been placed. `region` is the one asked for, if known."""
-    grid = placer.grid
-    flag_column, is_incomplete = find_incomplete_rows(grid.table) or (None, None)
-    no_counts = {flag_column, *columns_about_population(grid.table)}
-    numeric = [column for column in placer.free if column not in no_counts and _may_hold_counts(grid.table, column)]
-    panel = _read_in_first_way_that_fits(placer, numeric, region)
-
-    if is_incomplete is not None:
-        flags = grid.by_slot(is_incomplete.astype(float), "sum")
-        # With a column for each region, a row's flag is for them all.
-        grid_series = (np.arange(panel.series_count) % grid.series_count).tolist()
-        panel.incomplete = grid.to_matrix(flags)[grid_series]
-        if grid.releases is not None:
-            panel.revisions[INCOMPLETE] = grid.to_revisions(flags).of(grid_series)
-    return panel
+def choose_counts(placer: Placer, flag_column: int | None, region: str | None) -> CountColumns:
+    """`flag_column` marks incomplete rows. `region` is the one asked for, if known."""
+    table = placer.grid.table
+    no_counts = {flag_column, *columns_about_population(table)}
+    numeric = [column for column in placer.free if column not in no_counts and _may_hold_counts(table, column)]
+    return _first_that_fits(placer, numeric, region)
 
 
 def _may_hold_counts(table: Table, column: int) -> bool:
@@ -67,7 +52,7 @@ def _is_measure_with_text(table: Table, column: int) -> bool:
     return any(text.isdigit() for text in texts)
 
 
-def _read_in_first_way_that_fits(placer: Placer, numeric: list[int], region: str | None) -> SeriesTable:
+def _first_that_fits(placer: Placer, numeric: list[int], region: str | None) -> CountColumns:
     grid = placer.grid
     table = grid.table
     is_one_series = grid.series_count == 1
@@ -78,7 +63,7 @@ def _read_in_first_way_that_fits(placer: Placer, numeric: list[int], region: str
     if is_one_series and not placer.options.named_columns():
         by_measure_and_region = columns_by_region(table, plain_measures)
         if by_measure_and_region and not _are_no_regions(list(by_measure_and_region["cases"]), region):
-            return _regions_across(placer, by_measure_and_region)
+            return CountColumns(by_region=by_measure_and_region)
 
     measure = measure_of_file(table.origin)
     unnamed = [column for column in alike if vocabulary.meaning(table.names[column]) is None]
@@ -92,7 +77,7 @@ def _read_in_first_way_that_fits(placer: Placer, numeric: list[int], region: str
     by_measure = ColumnChooser(table, plain_measures, placer.options, placer.looks_cumulative).choose()
     if by_measure:
         check_choice(placer, by_measure, measures)
-        return _tidy(placer, by_measure)
+        return CountColumns(by_measure)
 
     # No name says that it counts cases, so the names may be those of regions.
     headers = [table.names[column] for column in alike]
@@ -100,15 +85,12 @@ def _read_in_first_way_that_fits(placer: Placer, numeric: list[int], region: str
     if len(alike) > 1 and may_be_regions and are_places and len(measures) != 1:
         return _across(placer, measure, alike)
     if len(asked_for) == 1 and not grid.levels:
-        panel = _tidy(placer, {measure: asked_for})
-        # The region names the column.
-        del table.settled[measure]
-        return dataclasses.replace(panel, levels=[Level(REGIONS_IN_HEADER, [table.names[asked_for[0]]])])
+        return CountColumns({measure: asked_for}, region=table.names[asked_for[0]])
     winner = _clear_winner(placer, measures)
     if winner is not None:
         column, reason = winner
         table.findings.append(decided(f"{table.names[column]!r} was read, as {reason}.", measure))
-        return _tidy(placer, {measure: [column]})
+        return CountColumns({measure: [column]})
 
     names = [table.names[column] for column in measures]
     candidates = f" Those that may hold counts are {listing(names, _NAMES_LISTED)}." if names else ""
@@ -151,16 +133,14 @@ def _names_amount(name: str) -> bool:
     return not {"count", "counts", "anzahl", "aantal", "number"}.isdisjoint(vocabulary.words_of(name))
 
 
-def _across(placer: Placer, measure: str, columns: list[int]) -> SeriesTable:
+def _across(placer: Placer, measure: str, columns: list[int]) -> CountColumns:
     """Each column's name is that of a region."""
     table = placer.grid.table
     regions = [table.names[column] for column in columns]
     _require_different_names(table, regions)
     unused = [column for column in placer.free if column not in columns]
     note_empty_series(table, [table.names[column] for column in unused if holds_nothing(table, column)])
-    panel = _regions_across(placer, {measure: dict(zip(regions, columns, strict=True))})
-    fill_in_zeros(panel, table, columns)
-    return panel
+    return CountColumns(by_region={measure: dict(zip(regions, columns, strict=True))})
 
 
 def _on_one_scale(table: Table, numeric: list[int]) -> list[int]:
@@ -187,21 +167,3 @@ def _require_different_names(table: Table, names: list[str]) -> None:
         if count > 1:
             # This raises, since a name that heads several columns cannot be found.
             table.find(name, "region")
-
-
-def _tidy(placer: Placer, columns: dict[str, list[int]]) -> SeriesTable:
-    """`columns` are by measure."""
-    grid = placer.grid
-    panel = placer.panel(columns, placer.parse([column for own in columns.values() for column in own]))
-    for measure, own in columns.items():
-        names = [grid.table.names[column] for column in own]
-        grid.table.settled[measure] = names if len(names) > 1 else names[0]
-    add_populations(panel, grid.table, grid.rows, grid.series, placer.options)
-    return panel
-
-
-def _regions_across(placer: Placer, columns: dict[str, dict[str, int]]) -> SeriesTable:
-    """`columns` are by measure and then by region."""
-    panel = stack_regions(placer, columns)
-    add_populations_across(panel, placer.grid.table, placer.options)
-    return panel

@@ -8,19 +8,20 @@ import numpy as np
 import pandas as pd
 
 from epiturn.dates import month_number
+from epiturn.errors import DataError
 from epiturn.names import fold
 from epiturn.reading import vocabulary
 from epiturn.reading.layouts import date_words
 from epiturn.reading.layouts.date_choice import holds_dates
-from epiturn.reading.layouts.date_parts import LEAST_SHARE_READABLE, whole_number
+from epiturn.reading.layouts.date_parts import LEAST_SHARE_READABLE, YEARS, whole_number
 from epiturn.reading.layouts.seasons import first_year
+from epiturn.reading.layouts.unplaced import note_rows
 from epiturn.reading.layouts.week_systems import LEAP_WEEK
 from epiturn.reading.numbers import holds_numbers
-from epiturn.reading.table import Table, text_of
+from epiturn.reading.table import Indices, Table, is_number, text_of
 from epiturn.series.findings import decided
 from epiturn.units import MONTHS_A_YEAR
 
-_YEARS = range(1850, 2100)
 # Fewer weeks or months in a header could be other things: May is also a name, and 1 and 2 are doses.
 _LEAST_PERIODS_ACROSS = 6
 _LEAST_YEARS_ACROSS = 2
@@ -29,7 +30,7 @@ _MOST_COLUMNS = 150
 
 
 def unpivoted(table: Table) -> Table:
-    """With a row for each filled cell, if it is such a table. Any other is returned as it is."""
+    """With a row for each cell, if it is such a table. Any other is returned as it is."""
     if len(table.names) > _MOST_COLUMNS:
         return table
     for across_are_years in (True, False):
@@ -44,8 +45,8 @@ def unpivoted(table: Table) -> Table:
 
 def _year(cell: object) -> int | None:
     """That of a season is its first."""
-    text = text_of(cell)
-    return int(text) if text.isdecimal() and int(text) in _YEARS else first_year(cell)
+    number = whole_number(cell)
+    return int(number) if number in YEARS else first_year(cell)
 
 
 def _named_month(cell: object) -> int | None:
@@ -98,7 +99,7 @@ def _as_long(table: Table, across: list[int], down: int, across_are_years: bool)
     side = table.columns[down].to_numpy(object)
     top = np.array([table.header[column] for column in across], dtype=object)
     is_dated = np.array([(_period if across_are_years else _year)(cell) is not None for cell in side])
-    # A season's first week or month shows only in the order of them all, so blank cells are kept until the end.
+    _account_for(table, down, np.flatnonzero(~is_dated & np.vectorize(is_number, otypes=[bool])(cells).any(axis=1)))
     rows, positions = np.nonzero(np.broadcast_to(is_dated[:, None], cells.shape))
     years, periods = (top[positions], side[rows]) if across_are_years else (side[rows], top[positions])
 
@@ -111,14 +112,28 @@ def _as_long(table: Table, across: list[int], down: int, across_are_years: bool)
     parts = {"year": np.array([_year(cell) for cell in years]) + is_after_new_year, name: numbers}
 
     labels = [column for column in range(len(table.names)) if _is_label(table, column, [*across, down])]
-    is_filled = np.array([bool(text_of(cell)) for cell in cells[rows, positions]])
-    long = table.take(rows[is_filled])
-    columns = [pd.Series(values[is_filled]) for values in (*parts.values(), cells[rows, positions])]
+    # A blank may be a zero, but most years have no week 53.
+    is_kept = np.array([bool(text_of(cell)) for cell in cells[rows, positions]]) | (numbers < LEAP_WEEK)
+    long = table.take(rows[is_kept])
+    columns = [pd.Series(values[is_kept]) for values in (*parts.values(), cells[rows, positions])]
     table.findings.append(decided(f"The table was read as one series of {'weeks' if are_weeks else 'months'} by year."))
     return dataclasses.replace(
         long,
         header=[*(table.header[column] for column in labels), *parts, "value"],
         columns=[*(long.columns[column] for column in labels), *columns],
+    )
+
+
+def _account_for(table: Table, down: int, undated: Indices) -> None:
+    """Rows of numbers without a year or period are totals or means, unless a digit shows a mistyped one."""
+    for row in undated.tolist():
+        label = table.text_at(row, down)
+        if any(map(str.isdigit, label)) and not vocabulary.mentions(label, "total"):
+            raise DataError(
+                f"{table.place(row, down)}: {label!r} is no year, month or week. Correct or remove the row."
+            )
+    note_rows(
+        table, undated, "undated_rows", f"have no year, month or week in {table.names[down]!r}, and were left out"
     )
 
 

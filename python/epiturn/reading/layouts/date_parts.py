@@ -13,6 +13,7 @@ from epiturn.reading.layouts import date_words
 from epiturn.reading.layouts.seasons import holds_seasons
 from epiturn.reading.layouts.week_systems import LEAP_WEEK
 from epiturn.reading.table import Table, text_of
+from epiturn.units import MONTHS_A_YEAR
 
 # The rest of a column of dates, or of their parts, may be blanks, notes and mistakes.
 LEAST_SHARE_READABLE = 0.5
@@ -25,7 +26,11 @@ _MOST_WORDS_IN_NAME_OF_PART = 2
 # 12, 12.0, "day 12", "W12" or "SE 12".
 _NUMBERED = re.compile(r"(?:day|week|semana|wk|kw|ew|se|w|d|s)? ?(?P<number>-?\d{1,7})(?:[.,]0+)?")
 # 5.0E+01, as a spreadsheet may write 50.
-_SCIENTIFIC = re.compile(r"\d\.\d+e\+?\d+")
+_SCIENTIFIC = re.compile(r"\d(\.\d+)?e\+?\d+")
+YEARS = range(1850, 2100)
+_DAYS_IN_MONTHS = range(28, 32)
+# Periods follow each other, so a column of them skips few numbers. Counts skip many.
+_LEAST_SHARE_OF_RANGE = 0.6
 
 
 def searched_columns(table: Table) -> list[int]:
@@ -110,6 +115,31 @@ def _holds_weeks_under_doubtful_name(table: Table, column: int) -> bool:
     numbers = whole_numbers(table, column)
     numbers = numbers[np.isfinite(numbers)]
     return len(numbers) > LEAST_SHARE_READABLE * table.rows and numbers.min() >= 1 and numbers.max() <= LEAP_WEEK
+
+
+def parts_by_values(table: Table) -> dict[str, int]:
+    """The columns that look like a date's parts, whatever they are called. This is sure enough for advice only."""
+    years = []
+    last_numbers = {}
+    for column in searched_columns(table):
+        numbers = np.unique(whole_numbers(table, column))
+        numbers = numbers[np.isfinite(numbers)].astype(int).tolist()
+        if not numbers or vocabulary.meaning(table.names[column]) is not None:
+            continue
+        first, last = numbers[0], numbers[-1]
+        if first in YEARS and last in YEARS:
+            years.append(column)
+        elif 1 <= first <= last <= LEAP_WEEK and len(numbers) >= _LEAST_SHARE_OF_RANGE * (last + 1 - first):
+            last_numbers[column] = last
+    if not years or not last_numbers:
+        return {}
+
+    nearest = sorted(last_numbers, key=lambda column: abs(column - years[0]))
+    months = [column for column in nearest if last_numbers[column] <= MONTHS_A_YEAR]
+    days = [column for column in nearest if last_numbers[column] in _DAYS_IN_MONTHS]
+    if months and days:
+        return {"year": years[0], "month": months[0], "day": days[0]}
+    return {"year": years[0], "month" if nearest[0] in months else "week": nearest[0]}
 
 
 def whole_numbers(table: Table, column: int) -> Floats:

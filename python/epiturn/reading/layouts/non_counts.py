@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from epiturn.reading import vocabulary
-from epiturn.reading.layouts.date_parts import whole_numbers
+from epiturn.reading.layouts.date_parts import YEARS, whole_numbers
 from epiturn.reading.table import Table, text_of
 
 # The patterns are for a name's folded words.
@@ -25,7 +25,6 @@ _CIRCUMSTANCE = re.compile(
 )
 # Fewer rows could be alike, or rise one by one, by chance.
 _LEAST_TELLING_ROWS = 8
-_YEARS = (1900, 2100)
 # A year comes back on every month or week. Counts of that size hardly ever repeat.
 _LEAST_ROWS_A_YEAR = 4
 
@@ -56,7 +55,7 @@ def is_no_measure(table: Table, column: int) -> bool:
     sample = set(map(text_of, table.sample(column)))
     if len(sample) == 1:
         return sample != {"0"} and len(table.labels(column)) == 1 and not vocabulary.names_what_is_counted(name)
-    are_years = all(text.isdigit() and _YEARS[0] <= int(text) <= _YEARS[1] for text in sample)
+    are_years = all(text.isdecimal() and int(text) in YEARS for text in sample)
     return are_years and _LEAST_ROWS_A_YEAR * len(table.labels(column)) <= table.rows
 
 
@@ -64,7 +63,8 @@ def numbers_people(table: Table, column: int) -> bool:
     """Whether it is called like "case" or "patient no", and goes 1, 2, 3."""
     if not _NUMBERS_PEOPLE.fullmatch(_words(table.names[column])) or table.rows < _LEAST_TELLING_ROWS:
         return False
-    return bool((np.diff(np.sort(whole_numbers(table, column))) == 1).all())
+    numbers = whole_numbers(table, column)
+    return bool((np.diff(np.sort(numbers[~np.isnan(numbers)])) == 1).all()) and not np.isnan(numbers).all()
 
 
 def _words(name: str) -> str:

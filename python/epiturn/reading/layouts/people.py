@@ -58,7 +58,9 @@ def _describes_a_person(table: Table, column: int, name: str) -> bool:
 
 def _identifies_rows(table: Table, column: int) -> bool:
     is_named_so = non_counts.names_identifier(table.names[column])
-    return (is_named_so and table.columns[column].is_unique) or non_counts.numbers_people(table, column)
+    return (is_named_so and table.columns[column].replace("", None).dropna().is_unique) or non_counts.numbers_people(
+        table, column
+    )
 
 
 def _may_count(table: Table, column: int) -> bool:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from epiturn.arrays import Flags, Floats
 from epiturn.errors import DataError
 from epiturn.names import fold, listing
 from epiturn.reading.advice import ChoiceNeeded, Fault, Undecided, narrowed
+from epiturn.reading.layouts.archives import look_like_versions, versions_or_increments
 from epiturn.reading.layouts.cells import group_by_series
 from epiturn.reading.layouts.kinds import Kinds
 from epiturn.reading.layouts.unplaced import note_rows
@@ -27,8 +27,6 @@ WHAT_WAS_DONE = {
     "last": "gave way to the last",
     None: "were exact copies, and count once",
 }
-# Of a day's largest value.
-_LEAST_SHARE_IN_USUAL_VERSION = 0.75
 _NAMES_DELAY = re.compile(r"\b(delay|lag)\b")
 
 
@@ -143,13 +141,10 @@ class Repeats:
     def _without_kinds(self, problem: str, own: Indices, dates: list[int]) -> DataError:
         grid = self.kinds.grid
         if dates:
-            name = grid.table.names[dates[0]]
-            question = (
-                f"{problem} If a later row replaces an earlier one, pass versions={name!r} (--versions). "
-                f"If it adds to it, pass report_date={name!r} (--report-date)."
-            )
-            keyword = "versions" if self._seem_versions(own) else "report_date"
-            return Undecided(question, **{keyword: name})
+            by_day = own[np.argsort(grid.slots[own], kind="stable")]
+            revises_previous = np.diff(grid.slots[by_day], prepend=-1) == 0
+            like_versions = look_like_versions(self.kinds.values[grid.table_rows[by_day]], revises_previous)
+            return versions_or_increments(problem, grid.table.names[dates[0]], like_versions)
         remedy = "Correct the row, or keep one with repeats='last' or 'first' (--repeats)."
         if grid.releases is not None and not grid.from_increments:
             return Undecided(f"{problem} {remedy} Versions are told apart by their day, not its time.", repeats="last")
@@ -160,9 +155,3 @@ class Repeats:
         if np.median(grid.rows_in_slot[np.unique(grid.slots[own])]) == 1:
             return Undecided(f"{problem} {remedy}", repeats="last")
         return Undecided(f"{problem} {remedy}", repeats="sum") if may_be_added else DataError(f"{problem} {remedy}")
-
-    def _seem_versions(self, own: Indices) -> bool:
-        """A day's versions are close to each other, whereas its increments dwindle."""
-        grid = self.kinds.grid
-        by_day = pd.Series(self.kinds.values[grid.table_rows[own]]).groupby(grid.slots[own])
-        return bool(by_day.median().sum() > _LEAST_SHARE_IN_USUAL_VERSION * by_day.max().sum())

@@ -220,10 +220,12 @@ def _from_row_order(table: Table, options: ReadOptions) -> Timeline:
     """A row for each day, which is safe to assume only if nothing in the table could be its dates."""
     names = [name for name in table.names if name]
     if len(names) > 1 and _has_unexplained_column(table, options):
-        raise DataError(
+        question = (
             f"{table.origin} has no column of dates that epiturn can read among {listing(names)}. "
             "Name the column of dates or day numbers with date= (--date); write dates like 2020-03-13."
         )
+        parts = {part: table.names[column] for part, column in date_parts.parts_by_values(table).items()}
+        raise Undecided(question, date=parts) if parts else DataError(question)
     if table.has_gapped_index:
         raise DataError(
             f"{table.origin} has no dates, and an index of numbers that skips some. If they are day numbers, "

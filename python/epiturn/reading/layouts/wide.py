@@ -10,21 +10,19 @@ import pandas as pd
 
 from epiturn.arrays import Flags, Floats, Ints
 from epiturn.errors import DataError
-from epiturn.reading import vocabulary
 from epiturn.reading.accumulation import Matrix, sum_of_rows
-from epiturn.reading.layouts.blanks import fill_in_zeros, note_empty_series
+from epiturn.reading.layouts.blanks import note_empty_series
 from epiturn.reading.layouts.cells import faults_of_cells
 from epiturn.reading.layouts.columns import measure_of_file
-from epiturn.reading.layouts.date_rows import read_header
 from epiturn.reading.layouts.grid import identify_series
-from epiturn.reading.layouts.labels import find_label_columns
+from epiturn.reading.layouts.layout import Wide
 from epiturn.reading.layouts.populations import add_populations
 from epiturn.reading.layouts.repeats import WHAT_WAS_DONE
 from epiturn.reading.layouts.row_checks import note_unnamed_rows
 from epiturn.reading.layouts.stray_dates import require_plausible
-from epiturn.reading.numbers import are_no_counts, holds_numbers, parse_counts
+from epiturn.reading.numbers import are_no_counts, hold_percentages, holds_numbers, parse_counts
 from epiturn.reading.options import ReadOptions
-from epiturn.reading.series_table import Level, SeriesTable, require_size
+from epiturn.reading.series_table import SeriesTable, require_size
 from epiturn.reading.table import Indices, Table
 from epiturn.reading.totals import is_total_of
 from epiturn.series.findings import Finding
@@ -35,12 +33,10 @@ _MOST_CELLS_OF_A_NOTE = 0.9
 _LEAST_ROWS_WITH_A_TOTAL = 3
 
 
-def read_wide(
-    table: Table, date_columns: list[int], options: ReadOptions, named_labels: dict[str, list[str]]
-) -> SeriesTable:
-    """`date_columns` are those whose header looks like a date. `named_labels` are those of each measure's rows."""
-    header = read_header(table, date_columns, options)
-    header_days = header.days
+def read_wide(table: Table, shape: Wide, options: ReadOptions, by_all_labels: bool) -> SeriesTable:
+    """`by_all_labels` keeps the other labels even if the plain ones tell the rows apart."""
+    date_columns = shape.count_columns
+    header_days = shape.header.days
     free = sorted(set(range(len(table.names))) - set(date_columns))
     _require_dates_above_counts(table, date_columns, header_days, free)
     _require_different_dates(table, date_columns, header_days)
@@ -53,11 +49,11 @@ def read_wide(
     has_count |= np.bincount(wrong_rows, minlength=table.rows) > _MOST_CELLS_OF_A_NOTE * len(columns)
 
     rows = np.flatnonzero(has_count)
-    series, levels = _identify_rows(table, free, rows, options, by_all_text=bool(named_labels))
+    series, levels = identify_series(table, shape.labels, rows)
+    if by_all_labels or not shape.labels or series.max() + 1 < len(rows):
+        series, levels = identify_series(table, [*shape.labels, *shape.other_labels], rows)
     note_unnamed_rows(table, levels, rows, series)
     measure = measure_of_file(table.origin)
-    table.findings += header.findings
-    table.settled |= header.settled
     panel = SeriesTable(
         origin=table.origin,
         levels=levels,
@@ -66,6 +62,7 @@ def read_wide(
         values={measure: np.empty((series.max() + 1, len(days)))},
         sources={measure: table.origin},
         findings=table.findings,
+        descriptions=["%"] if hold_percentages(table, date_columns) else [],
     )
     _merge_rows(panel, table, counts, rows, series, options.repeats)
 
@@ -74,7 +71,6 @@ def read_wide(
     wrong_columns = np.array(columns)[wrong_positions[in_use]]
     panel.faults |= faults_of_cells(table, wrong_rows[in_use], wrong_columns, wrong_series)
     add_populations(panel, table, rows, series, options)
-    fill_in_zeros(panel, table, columns)
     note_empty_series(table, _marked_throughout(table, columns, free, np.flatnonzero(~has_count)))
     return panel
 
@@ -137,24 +133,6 @@ def _take_out_text(counts: Matrix) -> tuple[Indices, Indices]:
     rows, positions = np.nonzero(are_no_counts(counts[:, suspects]))
     counts[rows, suspects[positions]] = np.nan
     return rows, suspects[positions]
-
-
-def _identify_rows(
-    table: Table, free: list[int], rows: Indices, options: ReadOptions, by_all_text: bool
-) -> tuple[Indices, list[Level]]:
-    """The series of each of the rows: by the known labels, or by all the text if those leave two rows alike."""
-    labels = find_label_columns(table, free, options, region=None)
-    series, levels = identify_series(table, labels, rows)
-    series_count = series.max() + 1
-    if labels and series_count == len(rows) and not by_all_text:
-        return series, levels
-    others = [column for column in free if column not in labels]
-    other_labels = [
-        column
-        for column in others
-        if not holds_numbers(table, column) or vocabulary.mentions(table.names[column], "stratum")
-    ]
-    return identify_series(table, [*labels, *other_labels], rows)
 
 
 def _merge_rows(

@@ -1,7 +1,11 @@
-"""Tables with dates down the side: placing their rows by series and day, and reading or counting them."""
+"""Weighing what a table's rows and columns could be, in phases: its shape, its dates, its labels and its counts.
+
+Each takes the user's word where there is one. Otherwise it takes a clear winner and says so in a finding, or asks.
+"""
 
 from __future__ import annotations
 
+import dataclasses
 import re
 import warnings
 from collections.abc import Sequence
@@ -9,26 +13,33 @@ from collections.abc import Sequence
 import numpy as np
 
 from epiturn.errors import DataError, EpiturnWarning
-from epiturn.names import fold
+from epiturn.names import fold, listing
+from epiturn.reading import vocabulary
+from epiturn.reading.filters import filter_rows
+from epiturn.reading.header import dates_across
 from epiturn.reading.layouts import row_checks, unplaced
-from epiturn.reading.layouts.archives import complete_releases, with_archive
+from epiturn.reading.layouts.archives import complete_releases
 from epiturn.reading.layouts.columns import columns_named_by_user
-from epiturn.reading.layouts.count_columns import read_counts
+from epiturn.reading.layouts.count_columns import choose_counts
+from epiturn.reading.layouts.cross_tables import unpivoted
+from epiturn.reading.layouts.date_rows import read_header
+from epiturn.reading.layouts.flags import find_incomplete_rows
 from epiturn.reading.layouts.grid import Grid
 from epiturn.reading.layouts.labels import (
     coded_strata,
     columns_of_kinds,
     find_label_columns,
     may_name_regions,
+    with_regions_named,
 )
-from epiturn.reading.layouts.linelist import count_rows
-from epiturn.reading.layouts.people import are_cases
+from epiturn.reading.layouts.layout import CountColumns, Layout, Long, Wide
+from epiturn.reading.layouts.people import are_cases, has_a_row_a_person
 from epiturn.reading.layouts.placing import Placer
-from epiturn.reading.layouts.releases import Releases, doubtful_report_dates, event_of_dates, find_days
+from epiturn.reading.layouts.releases import Releases, doubtful_report_dates, find_days, has_column_of_versions
 from epiturn.reading.layouts.timeline import Timeline
-from epiturn.reading.numbers import holds_numbers
-from epiturn.reading.options import ReadOptions
-from epiturn.reading.series_table import SeriesTable
+from epiturn.reading.layouts.wide import as_long
+from epiturn.reading.numbers import decimal_mark, holds_numbers
+from epiturn.reading.options import ReadOptions, as_list
 from epiturn.reading.table import Table, text_of
 from epiturn.series.findings import decided
 
@@ -38,11 +49,80 @@ _LEAST_SHARE_OF_LATER_REPORTS = 0.1
 _NAMES_COUNTS = re.compile(r"(new |n |num |number of )?(cases|casos)|(case )?counts?|freq(uency)?|anzahl( ?fall)?")
 
 
-def read_long(table: Table, options: ReadOptions, region: str | None) -> SeriesTable:
-    """A tidy table, a table with regions across the top, or a line list. `region` is the one asked for, if known."""
+def sniff(table: Table, options: ReadOptions, region: str | None) -> Layout:
+    """`region` is the one that will be asked for, if known. A column that holds it is a column of regions."""
+    if not any(column.notna().any() for column in table.columns):
+        raise DataError(f"{table.origin} is empty. It needs a row for each day, with a date and a count.")
+    marks = [text_of(mark) for mark in as_list(options.missing)]
+    table.missing = frozenset(mark.lower() for mark in marks)
+    if marks:
+        table.findings.append(decided(f"Cells with {listing(marks)} were read as no data, which is not zero."))
+
+    own_names = table.names
+    is_surely_long = options.date or options.linelist
+    if not is_surely_long and not options.named_columns():
+        table = unpivoted(table)
+    is_cross_table = table.names != own_names
+    date_columns = [] if is_surely_long else dates_across(table.header)
+    if not date_columns and not options.linelist and has_a_row_a_person(table, options):
+        options = dataclasses.replace(options, linelist=True)
+    if options.where:
+        table = filter_rows(table, options.where)
+    table = with_regions_named(table)
+
+    # With dates across the top, the user can only mean labels of rows.
+    named_labels = options.named_columns() if date_columns else {}
+    if date_columns:
+        options = dataclasses.replace(options, cases=None, deaths=None, recovered=None)
+    shape: Long | Wide
+    if date_columns and not has_column_of_versions(table, options):
+        shape = _sniff_wide(table, date_columns, options)
+    else:
+        table = as_long(table, date_columns) if date_columns else table
+        shape = _sniff_long(table, options, region)
+
+    options = dataclasses.replace(options, decimal=options.decimal or decimal_mark(table, shape.count_columns))
+    is_pivot = is_cross_table or isinstance(shape, Wide) or shape.has_columns_of_regions
+    settled = _keywords_of(shape, options, has_own_columns=table.names == own_names)
+    return Layout(table, options, shape, named_labels, is_pivot, settled)
+
+
+def _keywords_of(shape: Long | Wide, options: ReadOptions, has_own_columns: bool) -> dict[str, object]:
+    """The columns that reshaping made are not in the file, and cannot be named."""
+    keywords: dict[str, object] = {"decimal": options.decimal} if options.decimal else {}
+    if isinstance(shape, Wide):
+        return {**shape.header.settled, **keywords}
+    grid = shape.placer.grid
+    names = grid.table.names
+    keywords = {**shape.timeline.settled, **keywords}
+    if grid.releases is not None:
+        keywords["report_date" if grid.from_increments else "versions"] = names[grid.releases.column]
+    if not has_own_columns:
+        keywords.pop("date", None)
+    elif not isinstance(shape.counts, CountColumns):
+        keywords["linelist"] = True
+    elif shape.counts.region is None:
+        keywords |= {measure: names[own[0]] for measure, own in shape.counts.by_measure.items()}
+    return keywords
+
+
+def _sniff_wide(table: Table, date_columns: list[int], options: ReadOptions) -> Wide:
+    header = read_header(table, date_columns, options)
+    table.findings += header.findings
+    free = sorted(set(range(len(table.names))) - set(date_columns))
+    labels = find_label_columns(table, free, options, region=None)
+    others = [column for column in free if column not in labels and _may_be_label(table, column)]
+    return Wide(date_columns, header, labels, others)
+
+
+def _may_be_label(table: Table, column: int) -> bool:
+    return not holds_numbers(table, column) or vocabulary.mentions(table.names[column], "stratum")
+
+
+def _sniff_long(table: Table, options: ReadOptions, region: str | None) -> Long:
+    """A tidy table, a table with regions across the top, or a line list."""
     timeline, releases = find_days(table, options)
     table.findings += map(decided, timeline.decisions)
-    table.settled |= timeline.settled
     if releases is None and not options.linelist and options.repeats is None:
         releases = _report_dates_that_tell_rows_apart(table, timeline, options, region)
     timeline, undated = unplaced.without_marked_dates(table, timeline)
@@ -58,26 +138,13 @@ def read_long(table: Table, options: ReadOptions, region: str | None) -> SeriesT
     grid = _place_rows(table, placed, releases, free, options, region)
     row_checks.note_unnamed_rows(table, grid.levels, grid.rows, grid.series)
 
+    placer = Placer(grid, placed, undated, [column for column in free if column not in grid.label_columns], options)
     if options.linelist:
         _note_unread_counts(table, free)
-        panel = count_rows(grid, undated, are_cases(table, options))
-    else:
-        free = [column for column in free if column not in grid.label_columns]
-        panel = read_counts(Placer(grid, timeline, undated, free, options), region)
-    if shares_days:
-        stray_faults = unplaced.faults_of_removed_dates(grid, timeline, strays)
-    else:
-        stray_faults = unplaced.faults_of_stray_dates(grid, timeline)
-    for series in range(panel.series_count) if stray_faults else []:
-        # With a column for each region, all the regions are the grid's one series.
-        if series % grid.series_count in stray_faults:
-            panel.faults[series] = stray_faults[series % grid.series_count]
-
-    panel.dated_by = event_of_dates(table, timeline)
-    panel = with_archive(panel, grid, placed, options)
-    if releases is not None and panel.publication is not None:
-        table.settled["report_date" if panel.publication.from_increments else "versions"] = table.names[releases.column]
-    return panel
+        return Long(placer, timeline, strays, are_cases(table, options))
+    flag_column, is_incomplete = find_incomplete_rows(table) or (None, None)
+    counts = choose_counts(placer, flag_column, region)
+    return Long(placer, timeline, strays, counts, is_incomplete)
 
 
 def _note_unread_counts(table: Table, free: list[int]) -> None:
