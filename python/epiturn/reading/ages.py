@@ -17,6 +17,7 @@ _UNDER = re.compile(rf"(?:<=?|≤|under)\s*(\d{{1,3}}){_UNIT}")
 _ADULTS = re.compile(r"\badults?\b")
 _CHILDREN = re.compile(r"\b(children|pa?ediatrics?)\b")
 _AGE_OF_ADULTS = 18
+_MOST_BANDS = 40
 _MONTHS_IN_YEAR = 12
 
 
@@ -57,6 +58,16 @@ def _in_years(number: str, unit: str | None) -> float:
 def _bands(labels: Sequence[str]) -> dict[str, Band]:
     bands = {label: band_of(label) for label in labels}
     return {label: band for label, band in bands.items() if band is not None}
+
+
+def are_bands(labels: Sequence[str]) -> bool:
+    """Whether the labels are mostly bands of ages from birth on, whatever their column is called."""
+    labels = list(dict.fromkeys(labels))
+    if len(labels) > _MOST_BANDS:
+        return False
+    bands = _bands(labels).values()
+    is_from_birth = any(band.low == 0 for band in bands) and all(band.low < band.high for band in bands)
+    return is_from_birth and len(bands) > max(1, len(labels) / 2)
 
 
 def may_hold(label: str, others: Sequence[str]) -> bool:

@@ -87,7 +87,9 @@ class Dataset:
     def _provenance(self, selection: Selection) -> Provenance:
         panel = self.main.panel
         source = next(iter(panel.sources.values()))
-        column = None if panel.linelist or source == panel.origin else source
+        # The cells of a cross table have been given a column that the file lacks.
+        is_made_up = source == "value" and self._column_names and source not in self._column_names
+        column = None if panel.linelist or source == panel.origin or is_made_up else source
         options = self._pinned
         if selection.name is not None:
             options = {"region": selection.name, **self._column_of_regions(selection.name), **options}

@@ -16,6 +16,7 @@ from epiturn.names import fold, listing, suggestions
 from epiturn.reading import vocabulary
 from epiturn.reading.adding import require_addable
 from epiturn.reading.advice import ChoiceNeeded, Undecided
+from epiturn.reading.ages import are_bands
 from epiturn.reading.series_table import REGIONS_IN_HEADER, Level, SeriesTable, group_by_label
 from epiturn.reading.table import text_of
 from epiturn.reading.totals import TotalRows, is_called_total
@@ -110,7 +111,8 @@ class Hierarchy:
     def _finest_complete_level(self) -> Level | None:
         places = [level for level in self.levels if not level.stratum]
         if not places:
-            return next((level for level in self.levels if vocabulary.mentions(level.name, "pathogen")), None)
+            diseases = [level for level in self.levels if vocabulary.mentions(level.name, "pathogen")]
+            return next(iter(diseases or [level for level in self.levels if are_bands(level.labels)]), None)
         complete = [level for level in places if "" not in level.labels]
         return max(complete or places[:1], key=_fineness, default=None)
 

@@ -36,6 +36,8 @@ _FOOTNOTE_SIGNS = ("*", "†", "‡")
 _IN_BRACKETS = re.compile(r"\([\d.,]+\)")
 _DIGITS_AND_MARKS = re.compile(r"[-+\d.,e]+")
 _PLAIN_INTEGER = re.compile(r"[-+]?\d+")
+# A count that is suppressed, such as "<5", says nothing against a column of numbers.
+_BOUND = re.compile(r"[<≤]=? ?\d+")
 _PLAIN_FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 
 # A column of numbers may hold some notes or mistakes, which are reported later by their place.
@@ -56,7 +58,7 @@ def holds_numbers(table: Table, column: int) -> bool:
         return False
 
     cells = [cell for cell in table.sample(column) if text_of(cell).lower() not in table.missing]
-    texts = [text for text in map(_tidy, cells) if text not in _MISSING]
+    texts = [text for text in map(_tidy, cells) if text not in _MISSING and not _BOUND.fullmatch(text)]
     numbers = [text for text in texts if is_number(text) or _PLAIN_FLOAT.fullmatch(text) or _is_percentage(text)]
     return bool(texts) and len(numbers) >= _LEAST_SHARE_OF_NUMBERS * len(texts)
 

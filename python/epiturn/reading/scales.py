@@ -28,11 +28,14 @@ _LEVEL = re.compile(
     r"occup|inpatient|hosppats|icupats|waste ?water|abwasser|virus ?last|viral ?(load|activity)|concentra|konzentration"
     r"|prevalen|currently|ricoverati|attualmente|belegt|ocupad|ocupaci|patients hospitali|\b(in (hospital|icu))\b"
     r"|\b(beds?|census|copies|conc|level|wval|active|activos|ativos|actifs|(icu|hosp|hospital) patients)\b"
+    r"|\b(on (a )?ventilators?|en uci|em uti|en reanimation|bedden|betten|camas|leitos|lits)\b|intensivpatienten"
     r"|\bcurrent\b(?! (week|month|year|season))"
     r"|\b(gc (per )?(l|ml|g)|rna (flow|load))\b"
 )
 # Of those words, the few that a file's name has for no other reason. It may well be "county-level" or "current".
 _CENSUS = re.compile(r"occupan|inpatients|\b(in (hospital|icu)|(icu|hosp|hospital) patients|patients hospitali\w+)\b")
+# These may be the people who came in, or all who are there.
+_PATIENTS = re.compile(r"hospitali[sz](ed|ados|es)\b|patient|paciente|pazienti|\b(icu|uci|hosp|ventilated)\b")
 # Delphi's signals per 100,000 people.
 _DELPHI_RATE = re.compile(r"(incidence|cumulative) prop\b")
 # Visits for these syndromes are published as counts or, with fractions, as a percentage of all visits.
@@ -49,6 +52,11 @@ _EVENTS = re.compile(r"admi(ssion|tted)|newadm|aufnahme|ingres|\b(new|inc|incide
 # A value nearer than this to a whole number is a count with a rounding error.
 _ROUNDING_ERROR = 1e-6
 _HIGHEST_PERCENTAGE = 100
+# The second differences of counts have at least six times their mean as variance. Those of a census have far less,
+# since most of today's patients are yesterday's.
+_VARIANCE_OF_SECOND_DIFFERENCES = 6
+_MOST_NOISE_OF_A_CENSUS = 0.4
+_LEAST_TELLING_VALUES = 20
 # Nine rates in ten have a fraction. Counts have one only here and there, where some were shared out.
 _LEAST_SHARE_OF_FRACTIONS_IN_RATES = 0.25
 
@@ -75,6 +83,16 @@ def _often_have_fractions(values: Matrix) -> bool:
     sample = sample[np.isfinite(sample) & (sample != 0)]
     fractions = np.count_nonzero(np.abs(sample - np.rint(sample)) > _ROUNDING_ERROR)
     return bool(fractions > _LEAST_SHARE_OF_FRACTIONS_IN_RATES * len(sample))
+
+
+def _moves_like_census(values: Matrix) -> bool:
+    sample = sample_of_series(values)
+    bends = np.diff(sample, n=2)
+    is_telling = np.isfinite(bends) & (sample[:, 1:-1] > 0)
+    if is_telling.sum() < _LEAST_TELLING_VALUES or has_fractions(values) or looks_cumulative(values) is not False:
+        return False
+    noise = bends[is_telling] ** 2 / (_VARIANCE_OF_SECOND_DIFFERENCES * sample[:, 1:-1][is_telling])
+    return bool(noise.mean() < _MOST_NOISE_OF_A_CENSUS)
 
 
 def names_any_value(name: str) -> bool:
@@ -116,6 +134,8 @@ def find_scale(values: Matrix, name: str, descriptions: Sequence[str], origin: s
     says_nothing = not is_column or names_any_value(name)
     if says_nothing and _CENSUS.search(_words(origin)) and not _EVENTS.search(_words(origin)):
         return "level", "the file's name says so"
+    if is_column and _PATIENTS.search(_words(name)) and not _EVENTS.search(_words(name)) and _moves_like_census(values):
+        return "level", "it counts patients, and changes less from row to row than new counts do"
     # Fractions under a name like "cases" are averages, or a model's expected counts.
     found = vocabulary.meaning(name) if is_column else None
     is_named_as_counts = found is not None and found.tier is not vocabulary.Tier.BARE_AMOUNT

@@ -114,8 +114,8 @@ class Table:
         If only some rows of the source are here, which of them each is.
     missing
         The user's marks for no data, in lower case.
-    next_page
-        If the source says that these rows are only a part.
+    next_page, rows_in_all
+        If the source says that these rows are only a part: how to get more, and how many there are.
     """
 
     origin: str
@@ -131,6 +131,7 @@ class Table:
     source_rows: Indices | None = None
     missing: frozenset[str] = frozenset()
     next_page: NextPage | None = None
+    rows_in_all: int = 0
 
     def __post_init__(self) -> None:
         self.names = [text_of(cell) for cell in self.header]

@@ -23,7 +23,7 @@ _WORDS = {
         contagi falle fall faelle fallzahl fallzahlen infektionen neuinfektionen infizierte gevallen besmettingen
         przypadki zakazenia vaka kasus случаи случаев заболевших заражении 确诊 確診 病例 感染者 陽性者 報告数 확진""",
     # Cases, unless another column is called cases.
-    "positive": "positive positives positivos positivi positifs positiv onset onsets admissions",
+    "positive": "positive positives positivos positivi positifs positiv onset onsets admissions notifications",
     # Counts of something that the name does not say.
     "amount": """value values count counts n i y freq frequency valor valeur valore wert anzahl aantal antal
         observation observations""",
@@ -43,7 +43,7 @@ _WORDS = {
         mean ma tasa taux taxa tasso inzidenz""",
     # When.
     "date": """date dates datum fecha data dato tarih tanggal дата 日期 日付 年月日 날짜 일자 time timestamp datetime
-        meldedatum ds dt period""",
+        meldedatum ds dt period periodid""",
     "day": "day days dia jour giorno tag dag t",
     "week": "week weeks wk semana semaine settimana woche kw epiweek isoweek yearweek meldewoche",
     "month": "month mon mes mois mese monat",
@@ -77,7 +77,8 @@ _WORDS = {
     # Other things that agencies count. With one of these, a header or a label is no name of a place.
     "topic": """patients providers hospitalized hospitalised hospitalizations hospitalisations hospitalization
         hospitalisation hospitalizados hosp admission icu uci ventilated vaccinated vaccinations doses negative
-        negatives ili ilitotal ari sari inf inc""",
+        negatives ili ilitotal ari sari inf inc suspected probable probables sospechosos
+        suspeitos descartados urgences""",
     "sex": "male female males females men women hombres mujeres hommes femmes masculino feminino mannlich weiblich",
     "covid": "covid covid19",
     "other_disease": "flu influenza rsv hmpv",

@@ -46,6 +46,21 @@ def reply(path, query, host):
             return {"fields": [{"name": "date"}], "features": features, "exceededTransferLimit": has_more}, None
         case "/header":
             return as_csv(page), f'<{path}>; rel="first"' + f', <{link}>; rel="next"' * has_more
+        case "/odata":
+            return {"value": page} | ({"@odata.nextLink": link} if has_more else {}), None
+        case "/laravel":
+            return {"data": page, "next_page_url": link if has_more else None}, None
+        case "/jsonapi":
+            return {"data": page, "links": {"next": {"href": link} if has_more else None}}, None
+        case "/ogc":
+            return {
+                "data": page,
+                "links": [{"rel": "self", "href": path}] + [{"rel": "next", "href": link}] * has_more,
+            }, None
+        case "/counted":
+            return {"total_count": len(RECORDS), "results": page}, None
+        case "/cursor":
+            return {"data": page, "meta": {"next": "abc123"}}, None
         case "/delphi":
             return {"result": 2, "epidata": page, "message": "too many results, data truncated"}, None
 
@@ -74,7 +89,19 @@ def server(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "path", ["/resource/abcd-1234.json", "/resource/abcd-1234.csv", "/ukhsa", "/ckan", "/arcgis", "/header"]
+    "path",
+    [
+        "/resource/abcd-1234.json",
+        "/resource/abcd-1234.csv",
+        "/ukhsa",
+        "/ckan",
+        "/arcgis",
+        "/header",
+        "/odata",
+        "/laravel",
+        "/jsonapi",
+        "/ogc",
+    ],
 )
 def test_every_page_is_read_once(server, path):
     outbreak = et.read(server + path)
@@ -86,6 +113,8 @@ def test_every_page_is_read_once(server, path):
     ("path", "words"),
     [
         ("/delphi", "cut its reply short"),
+        ("/counted", "500 of its 2,345 rows"),
+        ("/cursor", "cut its reply short"),
         ("/elsewhere", "on another host"),
         ("/resource/deaf-1234.json", "the same page again"),
         ("/resource/abcd-1234.json?$query=SELECT *", "larger LIMIT"),

@@ -186,3 +186,91 @@ def test_no_row_of_a_cross_table_vanishes():
         et.read(frame.replace({"week": {"4": "4x"}}), weeks="iso")
     findings = et.read(frame.replace({"week": {"52": "Mean"}}), weeks="iso").findings
     assert "undated_rows" in [finding.kind for finding in findings]
+
+
+@pytest.mark.parametrize("headers", [("2029", "2030*"), ("2029", "2030 (provisional)"), ("Cases 2029", "Cases 2030")])
+def test_a_year_among_words_is_read(headers):
+    outbreak = read({"week": range(1, ROWS + 1), **dict.fromkeys(headers, COUNTS)}, weeks="iso")
+    assert (values(outbreak).sum(), outbreak.end.year) == (2 * COUNTS.sum(), 2030)
+    assert "Read the values of" in repr(et.forecast(outbreak, draws=20))
+
+
+def test_the_words_beside_the_years_name_the_measure():
+    outbreak = read({"week": range(1, ROWS + 1), "Deaths 2029": COUNTS, "Deaths 2030": COUNTS}, weeks="iso")
+    assert outbreak.reported["deaths"].sum() == 2 * COUNTS.sum()
+
+
+def test_a_season_sorted_by_week_starts_in_autumn():
+    outbreak = read({"week": [*range(1, 12), *range(40, 53)], "2028/29": COUNTS, "2029/30": COUNTS}, weeks="iso")
+    assert (values(outbreak).index[0], outbreak.end) == (pd.Timestamp("2028-10-08"), pd.Timestamp("2030-03-17"))
+    with pytest.raises(et.DataError, match="with which a season starts"):
+        read({"month": MONTHS[6:] + MONTHS[:6], "2028/29": COUNTS[:12], "2029/30": COUNTS[12:]})
+
+
+def test_numbered_regions_beside_a_year_and_a_week_are_no_months():
+    columns = {"year": 2030, "week": range(1, ROWS + 1), **{str(number): COUNTS + number for number in range(1, 11)}}
+    assert values(read(columns, region="3", weeks="iso")).tolist() == list(COUNTS + 3)
+
+
+def test_counts_by_age_and_sex_are_no_line_list():
+    cells = pd.MultiIndex.from_product([DATES[:6], ["0-14", "15+"], ["F", "M"]], names=["date", "age", "sex"])
+    frame = cells.to_frame(index=False).assign(case_type_id=range(ROWS), seen=COUNTS)
+    assert values(read(frame)).sum() == COUNTS.sum()
+    with pytest.raises(et.DataError, match="'<5' is not a finite count"):
+        read(frame.drop(columns="case_type_id").assign(seen=["<5", "<5", "7"] * 8))
+
+
+def people(**columns):
+    return {"onset": DATES[COUNTS % 5], "age": COUNTS, "sex": ["F", "M"] * 12, **columns}
+
+
+@pytest.mark.parametrize("numbers", [np.arange(ROWS) * 3 + 2400, np.delete(np.arange(ROWS + 1), 7)])
+def test_case_numbers_with_gaps_are_not_added_up(numbers):
+    assert values(read(people(case=numbers))).sum() == ROWS
+
+
+@pytest.mark.parametrize(
+    ("column", "label", "cases"),
+    [
+        ("Fallstatus", "ausgeschlossen", 16),
+        ("resultado", "Descartado", 16),
+        ("result", "Negative", 16),
+        ("hiv_status", "Negative", ROWS),
+        ("admission_status", "Excluded from school", ROWS),
+    ],
+)
+def test_only_what_rules_a_case_out_does_so(column, label, cases):
+    assert values(read(people(**{column: [label, "other", "other"] * 8}))).sum() == cases
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_census_is_told_from_admissions_by_its_noise(seed):
+    generator = np.random.default_rng(seed)
+    admissions = generator.poisson(30 + 20 * np.sin(np.arange(90) / 12))
+    census = [200]
+    for admitted in admissions[1:]:
+        census.append(generator.binomial(census[-1], 1 - 1 / 7) + admitted)
+    dates = pd.date_range("2030-01-01", periods=90)
+    assert read({"date": dates, "hospitalized": census}).scale == "level"
+    assert read({"date": dates, "hospitalized": admissions}).scale == "count"
+
+
+@pytest.mark.parametrize("name", ["ID", "Rain"])
+def test_a_place_that_is_called_like_something_else_stays(name):
+    frame = pd.DataFrame({"date": DATES, "North": COUNTS, name: COUNTS + 1, "South": COUNTS + 2})
+    assert list(et.read_regions(frame)) == ["North", name, "South"]
+
+
+def test_ages_are_added_up_under_any_header_and_can_still_be_listed():
+    across = pd.DataFrame({"date": DATES, "0-4": COUNTS, "5-64": COUNTS[::-1], "65+": COUNTS + 1})
+    for frame in (across, across.melt("date", var_name="Åldersgrupp", value_name="antal")):
+        assert values(et.read(frame)).sum() == 3 * COUNTS.sum() + ROWS
+        assert list(et.read_regions(frame)) == ["0-4", "5-64", "65+"]
+
+
+def test_what_is_there_for_comparison_is_no_region():
+    assert values(
+        read({"date": DATES, "Notified": COUNTS, "Expected": COUNTS + 1, "Threshold": COUNTS + 9})
+    ).tolist() == list(COUNTS)
+    with pytest.raises(et.DataError, match="cases='cases_2030'"):
+        read({"date": DATES, "cases_2030": COUNTS, "cases_2029": COUNTS + 1})

@@ -10,11 +10,24 @@ import pandas as pd
 
 from epiturn.errors import DataError
 from epiturn.reading.formats.frames import table_from_frame, table_from_rows
-from epiturn.reading.formats.replies import next_page_of, records_of_service
+from epiturn.reading.formats.replies import next_page_of, records_of_service, rows_in_all
 from epiturn.reading.table import Table
 
 # A document's only key is taken for a region, unless it is one of these.
-_WRAPPERS = ("data", "records", "results", "result", "rows", "items", "body", "features", "cases", "series", "values")
+_WRAPPERS = (
+    "data",
+    "records",
+    "results",
+    "result",
+    "rows",
+    "items",
+    "body",
+    "features",
+    "cases",
+    "series",
+    "values",
+    "value",
+)
 _FILLED_LINE = re.compile(rb"\S[^\r\n]*")
 
 
@@ -27,6 +40,7 @@ def read_json(raw: bytes, origin: str) -> Table:
         records = records_of_service(document)
         table = _from_object(document, origin) if records is None else table_from_frame(origin, records)
         table.next_page = next_page_of(document)
+        table.rows_in_all = rows_in_all(document)
         return table
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
         raise DataError(f"{origin} is not a JSON table ({error}). Give a list of records, one for each row.") from None
@@ -72,7 +86,7 @@ def _from_object(document: dict[str, Any], origin: str) -> Table:
 
 def _records_in(document: dict[str, Any]) -> list[Any]:
     """The records of {"data": [{...}, ...]}, or of {"Italy": [{...}, ...], "Spain": [...]} with their regions."""
-    lists = {key: value for key, value in document.items() if _is_list_of_records(value)}
+    lists = {key: value for key, value in document.items() if _is_list_of_records(value) and key != "links"}
     if len(lists) == 1:
         ((key, only_list),) = lists.items()
         has_metadata_beside_it = len(document) > 1

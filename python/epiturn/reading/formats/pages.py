@@ -33,9 +33,11 @@ def read_pages(address: Address, options: ReadOptions) -> Table:
         # Only an order keeps a row from coming on two pages. Rows that are grouped have no identifier to give one.
         order = {} if address.parameters.keys() & {"$order", "$group"} else {"$order": ":id"}
         address = address.with_parameters({"$limit": str(_SOCRATA_MOST_ROWS), **order})
-        return _joined(list(_pages(fetch(address), address, fetch, unless_said=NextPage(offset_parameter="$offset"))))
+        return _joined(list(_pages(fetch(address), address, fetch, by_default=NextPage(offset_parameter="$offset"))))
 
     table = _joined(list(_pages(first, address, fetch)))
+    if table.rows < first.rows_in_all:
+        raise DataError(f"{address} gave {table.rows:,} of its {first.rows_in_all:,} rows, and no next page. {_REMEDY}")
     if address.parameters.get("$limit") == str(table.rows):
         message = f"The reply has just the {table.rows:,} rows that $limit allows. Leave it out to read them all."
         table.findings.append(Finding("incomplete", message))
@@ -44,7 +46,7 @@ def read_pages(address: Address, options: ReadOptions) -> Table:
 
 def require_whole(table: Table) -> Table:
     """For a reply that was saved, or piped in."""
-    if table.next_page is not None:
+    if table.next_page is not None or table.rows < table.rows_in_all:
         raise DataError(
             f"{table.origin} is one page of a service's reply, and says that there are more rows. "
             "Give the address itself, or download the whole table."
@@ -84,13 +86,13 @@ def _is_cut_by_socrata(address: Address, table: Table) -> bool:
 
 
 def _pages(
-    table: Table, address: Address, fetch: Callable[[Address], Table], unless_said: NextPage | None = None
+    table: Table, address: Address, fetch: Callable[[Address], Table], by_default: NextPage | None = None
 ) -> Iterator[Table]:
     """From the `table` that the `address` gave, up to the last page or an empty one."""
     origin = address
     yield table
     for _ in range(limits.MAX_PAGES):
-        next_page = table.next_page or unless_said
+        next_page = table.next_page or by_default
         if next_page is None or not table.rows:
             return
         address = _address_of(next_page, address, table.rows)

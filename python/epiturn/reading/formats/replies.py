@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import pandas as pd
 
 from epiturn.reading.table import NextPage
 
-# Where a link to the next page stands: Django (UKHSA), OData (WHO), JSON:API and HAL, and DHIS2.
-_PATHS_TO_LINK = (
-    ("next",),
-    ("@odata.nextLink",),
-    ("links", "next"),
-    ("_links", "next", "href"),
-    ("pagination", "next"),
-    ("pager", "nextPage"),
-    ("metaData", "pager", "nextPage"),
-)
+# The keys of a link to the next page, and of the objects that hold one, such as "@odata.nextLink" and "_links".
+_NEXT = re.compile(r"(@?odata\.)?next_?(page)?_?(link|url)?", re.IGNORECASE)
+_ABOUT_PAGES = re.compile(r"_?(links|pagination|paging|pager|meta(data)?)", re.IGNORECASE)
+# A bare "total" may be one of cases.
+_ROWS_IN_ALL = re.compile(r"total_?(count|records|rows|results)|nhits|numberMatched|@?odata\.count", re.IGNORECASE)
 _DELPHI_CUT_SHORT = 2
 # DHIS2's dimensions of data, period and place, by the names that a table would give them.
 _DHIS2_COLUMNS = {"dx": "indicator", "pe": "period", "ou": "region"}
@@ -39,10 +35,10 @@ def records_of_service(reply: dict[str, Any]) -> pd.DataFrame | None:
 
 
 def next_page_of(reply: dict[str, Any]) -> NextPage | None:
-    for path in _PATHS_TO_LINK:
-        link = _at(reply, *path)
-        if link and isinstance(link, str):
-            return NextPage(link)
+    link = _link_to_next(reply)
+    if link:
+        # A page's number or a cursor does not say which parameter takes it.
+        return NextPage(link if isinstance(link, str) and re.search("[/?]", link) else None)
     if reply.get("exceededTransferLimit") or _at(reply, "properties", "exceededTransferLimit"):
         return NextPage(offset_parameter="resultOffset")
     if "epidata" in reply and reply.get("result") == _DELPHI_CUT_SHORT:
@@ -56,6 +52,22 @@ def next_page_of(reply: dict[str, Any]) -> NextPage | None:
         if is_part or _at(reply, "result", "records_truncated"):
             return NextPage(_at(reply, "result", "_links", "next"))
     return None
+
+
+def _link_to_next(part: Any) -> Any:
+    if isinstance(part, list):
+        return next((_at(link, "href") for link in part if _at(link, "rel") == "next"), None)
+    for key, value in part.items() if isinstance(part, dict) else ():
+        if _NEXT.fullmatch(key):
+            return _at(value, "href") or value
+        if _ABOUT_PAGES.fullmatch(key) and (link := _link_to_next(value)):
+            return link
+    return None
+
+
+def rows_in_all(reply: dict[str, Any]) -> int:
+    """How many rows the reply says that there are on all its pages; 0 if it does not say."""
+    return next((value for key, value in reply.items() if _ROWS_IN_ALL.fullmatch(key) and isinstance(value, int)), 0)
 
 
 def _of_dhis2(reply: dict[str, Any]) -> pd.DataFrame:

@@ -34,9 +34,9 @@ def settle_blanks(panel: SeriesTable, layout: Layout) -> dict[str, object]:
 
     # The periods after the last case anywhere may be yet to come.
     last_reported = np.flatnonzero(~np.isnan(panel.first_matrix).all(axis=0)).max(initial=-1)
-    has_begun = np.arange(len(panel.days)) <= last_reported
+    is_past = np.arange(len(panel.days)) <= last_reported
     for measure, values in panel.values.items():
-        panel.values[measure] = np.where(np.isnan(values) & has_begun, 0, values)
+        panel.values[measure] = np.where(np.isnan(values) & is_past, 0, values)
     if not blanks:
         message = "The table has small counts and no zeros, so blank cells were read as zeros; blanks= changes that."
         panel.findings.append(decided(message))

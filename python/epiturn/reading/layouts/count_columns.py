@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 
+import numpy as np
+
 from epiturn.names import fold, listing
 from epiturn.reading import vocabulary
 from epiturn.reading.adding import likeliest_label
@@ -11,11 +13,14 @@ from epiturn.reading.advice import ChoiceNeeded
 from epiturn.reading.layouts.blanks import note_empty_series
 from epiturn.reading.layouts.column_checks import check_choice
 from epiturn.reading.layouts.columns import ColumnChooser, columns_by_region, could_be_cases, measure_of_file
+from epiturn.reading.layouts.date_choice import holds_dates
+from epiturn.reading.layouts.date_parts import YEARS, whole_number
 from epiturn.reading.layouts.labels import are_topics
 from epiturn.reading.layouts.layout import CountColumns
-from epiturn.reading.layouts.non_counts import is_no_measure, names_other_numbers
+from epiturn.reading.layouts.non_counts import is_no_measure, names_circumstance, names_other_numbers
 from epiturn.reading.layouts.placing import Placer
 from epiturn.reading.layouts.populations import columns_about_population
+from epiturn.reading.layouts.seasons import first_year
 from epiturn.reading.numbers import hold_percentages, holds_nothing, holds_numbers
 from epiturn.reading.scales import has_fractions, scale_in_name
 from epiturn.reading.table import Table, text_of
@@ -37,6 +42,8 @@ def choose_counts(placer: Placer, flag_column: int | None, region: str | None) -
 
 def _may_hold_counts(table: Table, column: int) -> bool:
     if vocabulary.names_a_label(table.names[column]) or names_other_numbers(table.names[column]):
+        return False
+    if vocabulary.names_time(table.names[column]) and holds_dates(table, column):
         return False
     return holds_numbers(table, column) or _is_measure_with_text(table, column)
 
@@ -82,6 +89,7 @@ def _first_that_fits(placer: Placer, numeric: list[int], region: str | None) -> 
     # No name says that it counts cases, so the names may be those of regions.
     headers = [table.names[column] for column in alike]
     are_places = not are_topics(headers, bool(grid.levels)) and not any(map(_names_amount, headers))
+    are_places = are_places and not _are_years(headers)
     if len(alike) > 1 and may_be_regions and are_places and len(measures) != 1:
         return _across(placer, measure, alike)
     if len(asked_for) == 1 and not grid.levels:
@@ -136,6 +144,7 @@ def _names_amount(name: str) -> bool:
 def _across(placer: Placer, measure: str, columns: list[int]) -> CountColumns:
     """Each column's name is that of a region."""
     table = placer.grid.table
+    columns = sorted({*columns, *(column for column in placer.free if _is_place_after_all(placer, column))})
     regions = [table.names[column] for column in columns]
     _require_different_names(table, regions)
     unused = [column for column in placer.free if column not in columns]
@@ -155,7 +164,21 @@ def _may_stand_for_cases(name: str) -> bool:
 
 def _are_no_regions(names: list[str], region: str | None) -> bool:
     """Whether these are diseases, sexes or the like, of which the user has not asked for one as a region."""
-    return are_topics(names) and (region is None or fold(region) not in map(fold, names))
+    return (are_topics(names) or _are_years(names)) and (region is None or fold(region) not in map(fold, names))
+
+
+def _are_years(names: list[str]) -> bool:
+    return all(whole_number(name) in YEARS or first_year(name) for name in names)
+
+
+def _is_place_after_all(placer: Placer, column: int) -> bool:
+    """Among the names of places, ID is Idaho and Rain a town, if their numbers rise and fall as counts do."""
+    name = placer.grid.table.names[column]
+    if not (name == "ID" or names_circumstance(name)) or not holds_numbers(placer.grid.table, column):
+        return False
+    values = placer.parse([column])[column]
+    steps = np.diff(values)
+    return not has_fractions(values[None]) and bool((steps > 0).any() and (steps < 0).any())
 
 
 def _has_a_row_a_day(placer: Placer) -> bool:

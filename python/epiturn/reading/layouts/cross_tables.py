@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 
 import numpy as np
 import pandas as pd
 
 from epiturn.dates import month_number
 from epiturn.errors import DataError
-from epiturn.names import fold
+from epiturn.names import fold, listing
 from epiturn.reading import vocabulary
 from epiturn.reading.layouts import date_words
 from epiturn.reading.layouts.date_choice import holds_dates
@@ -18,6 +19,7 @@ from epiturn.reading.layouts.seasons import first_year
 from epiturn.reading.layouts.unplaced import note_rows
 from epiturn.reading.layouts.week_systems import LEAP_WEEK
 from epiturn.reading.numbers import holds_numbers
+from epiturn.reading.scales import scale_in_name
 from epiturn.reading.table import Indices, Table, is_number, text_of
 from epiturn.series.findings import decided
 from epiturn.units import MONTHS_A_YEAR
@@ -27,6 +29,8 @@ _LEAST_PERIODS_ACROSS = 6
 _LEAST_YEARS_ACROSS = 2
 # All the weeks of a year or all the years of a century, and their labels.
 _MOST_COLUMNS = 150
+# Such as "2024*", "2024 (provisional)" or "Cases 2024".
+_YEAR_AMONG_WORDS = re.compile(r"(\D*)(\d{4})(\D*)")
 
 
 def unpivoted(table: Table) -> Table:
@@ -36,17 +40,36 @@ def unpivoted(table: Table) -> Table:
     for across_are_years in (True, False):
         across = _years_across(table) if across_are_years else _periods_across(table)
         others = [column for column in range(len(table.names)) if column not in across]
-        holds_other_part = _holds_periods if across_are_years else _holds_years
-        down = [column for column in others if holds_other_part(table, column)] if across else []
-        if len(down) == 1 and not _has_own_counts(table, others):
+        if not across or _has_own_counts(table, others):
+            continue
+        years = [column for column in others if _holds_years(table, column)]
+        periods = [column for column in others if _holds_periods(table, column)]
+        down = periods if across_are_years else years
+        # Beside both a year and a week, numbers across the top are those of regions.
+        if len(down) == 1 and (across_are_years or not periods):
             return _as_long(table, across, down[0], across_are_years)
     return table
 
 
 def _year(cell: object) -> int | None:
     """That of a season is its first."""
-    number = whole_number(cell)
+    match = _YEAR_AMONG_WORDS.fullmatch(text_of(cell))
+    number = int(match[2]) if match else whole_number(cell)
+    if any(map(month_number, _words_beside_year(cell).split())):
+        return None
     return int(number) if number in YEARS else first_year(cell)
+
+
+def _words_beside_year(cell: object) -> str:
+    return " ".join(word for word in vocabulary.words_of(text_of(cell)) if not word.isdecimal())
+
+
+def _name_of_values(headers: list[str]) -> str | None:
+    """What all the headers say besides their year, such as "deaths". None if they name different measures."""
+    names = set(map(_words_beside_year, headers))
+    if not any(vocabulary.meaning(name) or scale_in_name(name) for name in names):
+        return "value"
+    return names.pop() if len(names) == 1 else None
 
 
 def _named_month(cell: object) -> int | None:
@@ -59,9 +82,10 @@ def _period(cell: object) -> int | None:
 
 
 def _years_across(table: Table) -> list[int]:
-    columns = [column for column, name in enumerate(table.names) if _year(name) and vocabulary.meaning(name) is None]
-    years = {_year(table.names[column]) for column in columns}
-    return columns if len(years) == len(columns) >= _LEAST_YEARS_ACROSS else []
+    columns = [column for column, name in enumerate(table.names) if _year(name)]
+    headers = [table.names[column] for column in columns]
+    are_different = len(set(map(_year, headers))) == len(headers) >= _LEAST_YEARS_ACROSS
+    return columns if are_different and _name_of_values(headers) else []
 
 
 def _periods_across(table: Table) -> list[int]:
@@ -94,34 +118,49 @@ def _has_own_counts(table: Table, others: list[int]) -> bool:
 
 
 def _as_long(table: Table, across: list[int], down: int, across_are_years: bool) -> Table:
-    """Rows of totals and notes have no year or period, and are left out with the columns of totals."""
     cells = np.column_stack([table.columns[column].to_numpy(object) for column in across])
     side = table.columns[down].to_numpy(object)
-    top = np.array([table.header[column] for column in across], dtype=object)
+    top = np.array([table.names[column] for column in across], dtype=object)
     is_dated = np.array([(_period if across_are_years else _year)(cell) is not None for cell in side])
-    _account_for(table, down, np.flatnonzero(~is_dated & np.vectorize(is_number, otypes=[bool])(cells).any(axis=1)))
+    has_numbers = np.array([any(map(is_number, row)) for row in cells])
+    _account_for(table, down, np.flatnonzero(has_numbers & ~is_dated))
     rows, positions = np.nonzero(np.broadcast_to(is_dated[:, None], cells.shape))
     years, periods = (top[positions], side[rows]) if across_are_years else (side[rows], top[positions])
+    parts = _parts_of_dates(table, years, periods, table.names[down] if across_are_years else "")
 
-    name = table.names[down] if across_are_years else ""
-    numbers = np.array([_period(cell) for cell in periods])
-    are_weeks = date_words.may_name_week(name) or numbers.max() > MONTHS_A_YEAR or "w" in fold(text_of(periods[0]))
-    if not date_words.may_name_week(name):
-        name = "week" if are_weeks else "month"
-    is_after_new_year = np.array([first_year(cell) is not None for cell in years]) & (numbers < numbers[0])
-    parts = {"year": np.array([_year(cell) for cell in years]) + is_after_new_year, name: numbers}
+    others = [column for column, name in enumerate(table.names) if name and column not in (*across, down)]
+    labels = [column for column in others if _is_label(table, column)]
+    unread = [table.names[column] for column in others if column not in labels and holds_numbers(table, column)]
+    left_out = f", without {listing(unread)}" if unread else ""
+    table.findings.append(decided(f"The table was read as one series by {' and '.join(parts)}{left_out}."))
 
-    labels = [column for column in range(len(table.names)) if _is_label(table, column, [*across, down])]
+    values = cells[rows, positions]
     # A blank may be a zero, but most years have no week 53.
-    is_kept = np.array([bool(text_of(cell)) for cell in cells[rows, positions]]) | (numbers < LEAP_WEEK)
+    is_kept = np.array(
+        [bool(text_of(cell)) or _period(period) != LEAP_WEEK for cell, period in zip(values, periods, strict=True)]
+    )
     long = table.take(rows[is_kept])
-    columns = [pd.Series(values[is_kept]) for values in (*parts.values(), cells[rows, positions])]
-    table.findings.append(decided(f"The table was read as one series of {'weeks' if are_weeks else 'months'} by year."))
     return dataclasses.replace(
         long,
-        header=[*(table.header[column] for column in labels), *parts, "value"],
-        columns=[*(long.columns[column] for column in labels), *columns],
+        header=[*(table.header[column] for column in labels), *parts, _name_of_values(list(top))],
+        columns=[
+            *(long.columns[column] for column in labels),
+            *(pd.Series(own[is_kept]) for own in (*parts.values(), values)),
+        ],
     )
+
+
+def _parts_of_dates(table: Table, years: np.ndarray, periods: np.ndarray, header: str) -> dict[str, np.ndarray]:
+    """The columns that date each cell, by name. `header` is that of the periods, which may name a system of weeks."""
+    numbers = np.array([_period(cell) for cell in periods])
+    first_years = np.array([_year(cell) for cell in years])
+    are_seasons = all(map(first_year, years))
+    if date_words.may_name_week(header) or numbers.max() > MONTHS_A_YEAR or "w" in fold(text_of(periods[0])):
+        weeks = {header if date_words.may_name_week(header) else "week": numbers}
+        return {"season": years, **weeks} if are_seasons else {"year": first_years, **weeks}
+    if are_seasons and numbers[0] == 1:
+        raise DataError(f"{table.origin}: the months do not show with which a season starts. Put them in its order.")
+    return {"year": first_years + (are_seasons & (numbers < numbers[0])), "month": numbers}
 
 
 def _account_for(table: Table, down: int, undated: Indices) -> None:
@@ -137,7 +176,7 @@ def _account_for(table: Table, down: int, undated: Indices) -> None:
     )
 
 
-def _is_label(table: Table, column: int, taken: list[int]) -> bool:
-    if column in taken or not table.names[column] or holds_dates(table, column):
+def _is_label(table: Table, column: int) -> bool:
+    if holds_dates(table, column):
         return False
     return vocabulary.names_region(table.names[column]) or not holds_numbers(table, column)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from epiturn.arrays import Floats
 from epiturn.caching import cached_property
-from epiturn.reading import vocabulary
+from epiturn.reading import ages, vocabulary
 from epiturn.reading.accumulation import Matrix
 from epiturn.reading.layouts.releases import Releases
 from epiturn.reading.layouts.timeline import Timeline
@@ -218,7 +218,7 @@ def _identify(table: Table, label_columns: Sequence[int], columns: list[Distinct
         label_of_series = [labels[choice] for choice in choices.tolist()]
         if any(label_of_series):
             is_stratum = vocabulary.mentions(name, "stratum") or vocabulary.names_kind(name) or column in table.parts
-            levels.append(Level(name, label_of_series, is_stratum))
+            levels.append(Level(name, label_of_series, is_stratum or ages.are_bands(labels)))
     return series_of_row, levels
 
 

@@ -14,10 +14,13 @@ from epiturn.reading.table import Table, text_of
 _IDENTIFIER = re.compile(
     r"\b(id|uid|uuid|identifier|code|codigo|cod|fips|key|index)$|^(id|cod|codigo|code)\b|^(case|patient|person|record|object|row|period)id$"
 )
+# An identifier is of one case. "ID cases" are those of infectious diseases, or of Idaho.
+_PLURAL = re.compile(r"\b(cases|casos|deaths)$")
 _NUMBERS_PEOPLE = re.compile(
     r"(case|caso|cas|fall|patient|person|record|subject|row|serial) ?(n|no|nr|num|number|numero)?"
 )
 _EARLIER_YEARS = re.compile(r"\b(earlier|previous|prior|last|past) (\d+ )?(years?|seasons?|52 weeks?)\b|vorjahr")
+_COMPARISON = re.compile(r"\b(expected|threshold|baseline)\b")
 _DENOMINATOR = re.compile(r"\b(denom|denominator|denominador|nenner)\b")
 _CIRCUMSTANCE = re.compile(
     r"(age|edad|idade|alter|eta)( (in )?(years?|yrs?))?|lat|latitude|lon|long|lng|longitude"
@@ -25,16 +28,17 @@ _CIRCUMSTANCE = re.compile(
 )
 # Fewer rows could be alike, or rise one by one, by chance.
 _LEAST_TELLING_ROWS = 8
+_LEAST_SHARE_OF_EVEN_STEPS = 0.8
 # A year comes back on every month or week. Counts of that size hardly ever repeat.
 _LEAST_ROWS_A_YEAR = 4
 
 
 def names_identifier(name: str) -> bool:
-    return bool(_IDENTIFIER.search(_words(name)))
+    return bool(_IDENTIFIER.search(_words(name))) and not _PLURAL.search(_words(name))
 
 
 def names_circumstance(name: str) -> bool:
-    """Such as an age, a coordinate or the weather, which is neither a count nor a place."""
+    """Such as an age, a coordinate or the weather, which counts nothing."""
     return bool(_CIRCUMSTANCE.fullmatch(_words(name)))
 
 
@@ -42,13 +46,14 @@ def names_other_numbers(name: str) -> bool:
     """Whether the name alone shows that the numbers are not of this period's cases, here or in any region."""
     words = _words(name)
     is_other = _EARLIER_YEARS.search(words) or _DENOMINATOR.search(words)
-    return bool(is_other) or (names_circumstance(name) and vocabulary.meaning(name) is None)
+    is_for_context = names_circumstance(name) or _COMPARISON.search(words)
+    return bool(is_other or (is_for_context and vocabulary.meaning(name) is None))
 
 
 def is_no_measure(table: Table, column: int) -> bool:
     """Whether it holds identifiers, years or one number all the way down. A plain name such as "cases" is believed."""
     name = table.names[column]
-    if names_identifier(name) or numbers_people(table, column):
+    if names_identifier(name) or step_of_case_numbers(table, column) == 1:
         return True
     if vocabulary.meaning(name) is not None or table.rows < _LEAST_TELLING_ROWS:
         return False
@@ -59,12 +64,15 @@ def is_no_measure(table: Table, column: int) -> bool:
     return are_years and _LEAST_ROWS_A_YEAR * len(table.labels(column)) <= table.rows
 
 
-def numbers_people(table: Table, column: int) -> bool:
-    """Whether it is called like "case" or "patient no", and goes 1, 2, 3."""
-    if not _NUMBERS_PEOPLE.fullmatch(_words(table.names[column])) or table.rows < _LEAST_TELLING_ROWS:
-        return False
+def step_of_case_numbers(table: Table, column: int) -> float | None:
+    """If it is called like "case" or "patient no", and numbers the rows evenly but for a few gaps."""
+    if not _NUMBERS_PEOPLE.fullmatch(_words(table.names[column])):
+        return None
     numbers = whole_numbers(table, column)
-    return bool((np.diff(np.sort(numbers[~np.isnan(numbers)])) == 1).all()) and not np.isnan(numbers).all()
+    steps = np.diff(np.sort(numbers[~np.isnan(numbers)]))
+    if len(steps) < _LEAST_TELLING_ROWS or steps.min() == 0:
+        return None
+    return float(steps.min()) if (steps == steps.min()).mean() >= _LEAST_SHARE_OF_EVEN_STEPS else None
 
 
 def _words(name: str) -> str:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 import numpy as np
+import pandas as pd
 
 from epiturn.arrays import Flags
 from epiturn.names import fold, listing
@@ -20,12 +22,20 @@ from epiturn.series.findings import decided
 _COLUMNS_SEARCHED = 200
 # The patterns are for folded text.
 _PERSON = re.compile(r"case|caso|patient|paciente|person|subject")
-_CLASSIFICATION = re.compile(r"class|clasif|status|definition|diagnos|categor")
-_NO_CASE = re.compile(r"discard|descartad|\b(not a|no|non) ?(case|cas|caso)\b|excluded|ruled out|rejected|kein fall")
+_CLASSIFICATION = re.compile(r"class|clasif|status|definition|diagnos|categor|result|ergebnis")
+_NO_CASE = re.compile(
+    r"discard|descartad|scartat|ecarte|ausgeschlossen|verworfen|\b(not a|no|non) ?(case|cas|caso)\b|kein fall"
+    r"|ruled out|^(excluded|exclu|rejected)$"
+)
+# A negative result for anything else, such as HIV, leaves a case a case.
+_TEST_RESULT = re.compile(r"(test |lab |pcr )?(result|resultado|resultat|ergebnis)")
+_NEGATIVE = re.compile(r"negati(ve?|vo|f)|not detected")
+# Of all the combinations of date, age and sex, a table of counts has most, and a list of people few or some twice.
+_LEAST_SHARE_OF_COMBINATIONS = 0.9
 
 
 def has_a_row_a_person(table: Table, options: ReadOptions) -> bool:
-    """Unless the user's options say what to count."""
+    """Never if the user's options say what to count. If so, a finding gives the signs."""
     signs = [] if options.named_columns() or options.repeats else _signs_of_people(table)
     if signs:
         message = f"Each row was counted as one case, because of {listing(signs)}; cases= names a column of counts."
@@ -35,12 +45,11 @@ def has_a_row_a_person(table: Table, options: ReadOptions) -> bool:
 
 def _signs_of_people(table: Table) -> list[str]:
     """The names of the columns that show it; none unless they leave no doubt."""
-    names = dict(enumerate(table.names[:_COLUMNS_SEARCHED]))
-    traits = [column for column, name in names.items() if _describes_a_person(table, column, name)]
+    names = table.names[:_COLUMNS_SEARCHED]
+    identifiers, traits = _identifiers_and_traits(table)
     if not traits:
         return []
-    identifiers = [column for column in names if _identifies_rows(table, column)]
-    numbers = [names[column] for column in names if _may_count(table, column)]
+    numbers = [name for column, name in enumerate(names) if column not in identifiers and _may_count(table, column)]
     if any(vocabulary.mentions(name, "cases", "positive", "amount", "event", "total") for name in numbers):
         return []
 
@@ -48,6 +57,31 @@ def _signs_of_people(table: Table) -> list[str]:
     has_persons_id = any(_PERSON.search(fold(names[column])) for column in identifiers)
     is_plain = has_persons_id or (not numbers and len(identifiers) + len(traits) > 1)
     return [names[column] for column in (*identifiers[:1], *traits)] if is_plain else []
+
+
+def may_list_people(table: Table) -> bool:
+    """Whether its rows have identifiers and traits, whatever numbers stand beside them. This serves for advice."""
+    identifiers, traits = _identifiers_and_traits(table)
+    return bool(identifiers) and len(traits) > 1
+
+
+def _identifiers_and_traits(table: Table) -> tuple[list[int], list[int]]:
+    """The columns that number the rows, and those that describe a person. A table of counts by them has neither."""
+    columns = range(min(len(table.names), _COLUMNS_SEARCHED))
+    traits = [column for column in columns if _describes_a_person(table, column, table.names[column])]
+    if not traits:
+        return [], []
+    keys = {*traits, *(column for column in columns if holds_dates(table, column))}
+    if len(keys) > 1 and _has_each_combination_once(table, keys):
+        return [], []
+    return [column for column in columns if _identifies_rows(table, column)], traits
+
+
+def _has_each_combination_once(table: Table, columns: set[int]) -> bool:
+    combinations = math.prod(len(table.labels(column)) for column in columns)
+    if not _LEAST_SHARE_OF_COMBINATIONS * combinations <= table.rows <= combinations:
+        return False
+    return not pd.DataFrame({column: table.distinct(column).codes for column in columns}).duplicated().any()
 
 
 def _describes_a_person(table: Table, column: int, name: str) -> bool:
@@ -58,8 +92,8 @@ def _describes_a_person(table: Table, column: int, name: str) -> bool:
 
 def _identifies_rows(table: Table, column: int) -> bool:
     is_named_so = non_counts.names_identifier(table.names[column])
-    return (is_named_so and table.columns[column].replace("", None).dropna().is_unique) or non_counts.numbers_people(
-        table, column
+    return (is_named_so and table.columns[column].replace("", None).dropna().is_unique) or bool(
+        non_counts.step_of_case_numbers(table, column)
     )
 
 
@@ -73,13 +107,14 @@ def _may_count(table: Table, column: int) -> bool:
 
 
 def are_cases(table: Table, options: ReadOptions) -> Flags:
-    """By row: whether no column classifies it as no case. A column in the user's own `where` is left to them."""
+    """By row, with a finding for those that a column rules out. One in the user's own `where` is left to them."""
     chosen = {fold(str(name)) for name in options.where or {}}
     is_case = np.ones(table.rows, dtype=bool)
     for column, name in enumerate(table.names[:_COLUMNS_SEARCHED]):
         if fold(name) in chosen or not _CLASSIFICATION.search(fold(name)) or not table.is_stored_as_objects(column):
             continue
-        discarded = [label for label in table.labels(column) if _NO_CASE.search(fold(label))]
+        patterns = (_NO_CASE, _NEGATIVE) if _TEST_RESULT.fullmatch(fold(name)) else (_NO_CASE,)
+        discarded = [label for label in table.labels(column) if any(own.search(fold(label)) for own in patterns)]
         if discarded:
             codes, cells = table.distinct(column)
             is_discarded = np.array([text_of(cell) in discarded for cell in cells])[codes]

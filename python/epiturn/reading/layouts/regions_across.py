@@ -6,6 +6,7 @@ import dataclasses
 
 import numpy as np
 
+from epiturn.reading.ages import are_bands
 from epiturn.reading.layouts.placing import Placer
 from epiturn.reading.numbers import hold_percentages
 from epiturn.reading.revisions import Revisions
@@ -39,7 +40,7 @@ def stack_regions(placer: Placer, columns: dict[str, dict[str, int]]) -> SeriesT
 
     return SeriesTable(
         origin=grid.table.origin,
-        levels=[Level(REGIONS_IN_HEADER, regions)],
+        levels=[Level(REGIONS_IN_HEADER, regions, stratum=are_bands(regions))],
         days=grid.days,
         dated=grid.dated,
         values=values,

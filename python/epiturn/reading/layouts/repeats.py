@@ -15,6 +15,7 @@ from epiturn.reading.advice import ChoiceNeeded, Fault, Undecided, narrowed
 from epiturn.reading.layouts.archives import look_like_versions, versions_or_increments
 from epiturn.reading.layouts.cells import group_by_series
 from epiturn.reading.layouts.kinds import Kinds
+from epiturn.reading.layouts.people import may_list_people
 from epiturn.reading.layouts.unplaced import note_rows
 from epiturn.reading.options import ReadOptions
 from epiturn.reading.table import Indices
@@ -118,7 +119,8 @@ class Repeats:
             problem = f"{place}: the rows of {date} cannot be added up, because {why_not_added}."
 
         own = np.flatnonzero(grid.series == grid.series[position])
-        if (self.kinds.values[grid.table_rows[own]] == 1).all() and why_not_added is None:
+        are_all_one = (self.kinds.values[grid.table_rows[own]] == 1).all()
+        if why_not_added is None and (are_all_one or may_list_people(grid.table)):
             return Undecided(f"{problem} Each row may be one case.", linelist=True)
         delays = [name for name in self._telling_names(own) if _NAMES_DELAY.search(fold(name))]
         if delays:
