@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Sequence
 
 from epiturn.names import fold, listing
@@ -19,11 +18,8 @@ _MOST_LABELS_COMPARED = 200
 # One odd label divides nobody, and a place or two may happen to be called like a disease or a ward.
 _LEAST_LABELS_IN_BREAKDOWN = 2
 _LEAST_SHARE_OF_KINDS = 0.5
-# Those who fit no other label of a breakdown, in folded words.
-_REMAINDER = re.compile(
-    r"unk|unspec|undet|missing|other|pending|binary|trans|inter|divers|\bnot?\b|^\w{1,2}$|^n a$"
-    r"|unbek|desconoc|otro|ignorad|outro|inconnu|autre|onbekend"
-)
+# Such as U or NA.
+_LONGEST_CODE = 2
 
 
 def require_addable(panel: SeriesTable, series: list[int], levels: list[Level]) -> None:
@@ -138,8 +134,10 @@ def _one_of_several_breakdowns(labels: Sequence[str]) -> list[str]:
     bands = [label for label in labels if ages.band_of(label) is not None]
     sexes = [label for label in labels if _is_sex(label)]
     # A label with digits may be an age in a form that is not known.
-    words = [label for label in labels if not any(map(str.isdigit, label)) and not _REMAINDER.search(fold(label))]
-    others = [label for label in words if label and label not in bands and label not in sexes]
+    words = [label for label in labels if len(fold(label)) > _LONGEST_CODE and not any(map(str.isdigit, label))]
+    others = [
+        label for label in words if label not in (*bands, *sexes) and not vocabulary.REMAINDER.search(fold(label))
+    ]
     breakdowns = [group for group in (bands, sexes, others) if len(group) >= _LEAST_LABELS_IN_BREAKDOWN]
     return breakdowns[0] if len(breakdowns) > 1 else []
 

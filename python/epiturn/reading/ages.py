@@ -8,6 +8,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from epiturn.names import fold
+from epiturn.reading.vocabulary import REMAINDER, TOTAL_LABELS
+
 # The patterns are for text in lower case. RKI writes A15-A34, and Eurostat Y15-34.
 _UNIT = r"\s*(months?|mo|m|meses|monate|years?|yrs?|y)?"
 _RANGE = re.compile(rf"(\d{{1,3}}){_UNIT}\s*(?:-|–|_|to|bis|a|à)\s*<?\s*[ay]?(\d{{1,3}}){_UNIT}")
@@ -61,13 +64,16 @@ def _bands(labels: Sequence[str]) -> dict[str, Band]:
 
 
 def are_bands(labels: Sequence[str]) -> bool:
-    """Whether the labels are mostly bands of ages from birth on, whatever their column is called."""
+    """Whether the labels are bands of ages from birth on, but for a total and the unknown."""
     labels = list(dict.fromkeys(labels))
     if len(labels) > _MOST_BANDS:
         return False
-    bands = _bands(labels).values()
-    is_from_birth = any(band.low == 0 for band in bands) and all(band.low < band.high for band in bands)
-    return is_from_birth and len(bands) > max(1, len(labels) / 2)
+    bands = _bands(labels)
+    others = [fold(label) for label in labels if label and label not in bands]
+    if not all(label in TOTAL_LABELS or REMAINDER.search(label) for label in others):
+        return False
+    starts = [band.low for band in bands.values()]
+    return len(bands) > 1 and min(starts) == 0 and all(band.low < band.high for band in bands.values())
 
 
 def may_hold(label: str, others: Sequence[str]) -> bool:

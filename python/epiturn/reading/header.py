@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
@@ -30,6 +31,9 @@ _LEAST_CELLS_IN_HEADER = 2
 # In a file that starts with data, a row with no known word is a header only after this many rows at most.
 _MOST_ROWS_ABOVE_UNKNOWN_HEADER = 2
 _KINDS_OF_HEADER_WORD = ("date", "day", "week", "region", "cases", "deaths", "recovered", "amount")
+
+# A year may be marked, as in "2024*".
+_PERIOD_NUMBER = re.compile(r"\d+$|\d{4}(?=\D*$)")
 
 # A title may give a first and a last date, so a header of dates has more than two.
 _LEAST_DATES_ACROSS = 3
@@ -120,7 +124,7 @@ def find_header(rows: Sequence[Row]) -> int | None:
 def _numbers_periods(row: Row) -> bool:
     """Whether a word such as "week" is followed by years, or "year" by the numbers of months or weeks."""
     texts = [text_of(cell) for cell in row[:_CELLS_COUNTED]]
-    numbers = [int(text) for text in texts if text.isdecimal()]
+    numbers = [int(match[0]) for match in map(_PERIOD_NUMBER.match, texts) if match]
     # Week 1 follows the last week of a year.
     follow_on = all(later in (earlier + 1, 1) for earlier, later in itertools.pairwise(numbers))
     return len(numbers) > 1 and follow_on and any(text.isalpha() and _names_period(text) for text in texts)

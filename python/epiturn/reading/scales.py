@@ -75,6 +75,7 @@ def scale_in_name(name: str) -> Scale | None:
 
 def has_fractions(values: Matrix) -> bool:
     sample = sample_of_series(values)
+    sample = sample[np.isfinite(sample)]
     return bool((np.abs(sample - np.rint(sample)) > _ROUNDING_ERROR).any())
 
 

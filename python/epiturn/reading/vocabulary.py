@@ -23,7 +23,8 @@ _WORDS = {
         contagi falle fall faelle fallzahl fallzahlen infektionen neuinfektionen infizierte gevallen besmettingen
         przypadki zakazenia vaka kasus случаи случаев заболевших заражении 确诊 確診 病例 感染者 陽性者 報告数 확진""",
     # Cases, unless another column is called cases.
-    "positive": "positive positives positivos positivi positifs positiv onset onsets admissions notifications",
+    "positive": """positive positives positivos positivi positifs positiv onset onsets admissions internacoes
+        notifications""",
     # Counts of something that the name does not say.
     "amount": """value values count counts n i y freq frequency valor valeur valore wert anzahl aantal antal
         observation observations""",
@@ -101,6 +102,12 @@ TOTAL_LABELS = WORDS["total"] | {
 TOTAL_OVER_STRATA = re.compile(
     r"(all|both|todos|todas|ambos|tous|toutes|tutti|tutte|alle|beide) (l[aeo]s |le )?"
     r"(ages?|age ?groups|sex|sexes|genders|races?|persons|people|edades|idades|sexos|eta|altersgruppen|geschlechter)"
+)
+
+# Those who fit no other label of a breakdown, in folded words.
+REMAINDER = re.compile(
+    r"unk|unspec|undet|missing|other|pending|binary|trans|inter|divers|\bnot?\b|^n ?a$"
+    r"|unbek|desconoc|otro|ignorad|outro|inconnu|autre|onbekend"
 )
 
 # pandas calls a column without a name "Unnamed: 0".

@@ -192,7 +192,7 @@ def test_no_row_of_a_cross_table_vanishes():
 def test_a_year_among_words_is_read(headers):
     outbreak = read({"week": range(1, ROWS + 1), **dict.fromkeys(headers, COUNTS)}, weeks="iso")
     assert (values(outbreak).sum(), outbreak.end.year) == (2 * COUNTS.sum(), 2030)
-    assert "Read the values of" in repr(et.forecast(outbreak, draws=20))
+    assert "column 'value'" not in repr(et.forecast(outbreak, draws=20))
 
 
 def test_the_words_beside_the_years_name_the_measure():
@@ -274,3 +274,23 @@ def test_what_is_there_for_comparison_is_no_region():
     ).tolist() == list(COUNTS)
     with pytest.raises(et.DataError, match="cases='cases_2030'"):
         read({"date": DATES, "cases_2030": COUNTS, "cases_2029": COUNTS + 1})
+
+
+def test_ages_beside_an_unknown_whole_are_not_added_to_it():
+    frame = pd.DataFrame({"date": DATES, "DE": 3 * COUNTS, "DE 00-14": COUNTS, "DE 15+": COUNTS + 1})
+    with pytest.raises(et.DataError, match="3 regions"):
+        et.read(frame.melt("date", var_name="group", value_name="cases"))
+
+
+def test_no_column_of_a_yearly_table_is_offered_as_its_months():
+    with pytest.raises(et.DataError) as refusal:
+        read({"vuosi": range(2010, 2022), "North": np.arange(12) % 4 + 1, "South": COUNTS[:12]})
+    assert "likeliest" not in str(refusal.value)
+
+
+def test_people_with_day_numbers_are_counted_by_onset():
+    columns = {"Case ID": range(ROWS), "Date of exposure": COUNTS % 3, "Symptom onset": COUNTS % 7 + 10}
+    with pytest.raises(et.DataError, match="linelist=True"):
+        read(columns)
+    outbreak = read(columns, linelist=True)
+    assert (values(outbreak).sum(), outbreak.start) == (ROWS, 10)

@@ -127,7 +127,8 @@ def parts_by_values(table: Table) -> dict[str, int]:
         if not numbers or vocabulary.meaning(table.names[column]) is not None:
             continue
         first, last = numbers[0], numbers[-1]
-        if first in YEARS and last in YEARS:
+        # With a row a year, no column is one of weeks or months.
+        if first in YEARS and last in YEARS and len(numbers) < table.rows:
             years.append(column)
         elif 1 <= first <= last <= LEAP_WEEK and len(numbers) >= _LEAST_SHARE_OF_RANGE * (last + 1 - first):
             last_numbers[column] = last

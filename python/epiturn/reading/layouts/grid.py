@@ -218,7 +218,8 @@ def _identify(table: Table, label_columns: Sequence[int], columns: list[Distinct
         label_of_series = [labels[choice] for choice in choices.tolist()]
         if any(label_of_series):
             is_stratum = vocabulary.mentions(name, "stratum") or vocabulary.names_kind(name) or column in table.parts
-            levels.append(Level(name, label_of_series, is_stratum or ages.are_bands(labels)))
+            are_ages = not vocabulary.names_region(name) and ages.are_bands(labels)
+            levels.append(Level(name, label_of_series, is_stratum or are_ages))
     return series_of_row, levels
 
 

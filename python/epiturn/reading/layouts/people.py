@@ -46,35 +46,41 @@ def has_a_row_a_person(table: Table, options: ReadOptions) -> bool:
 def _signs_of_people(table: Table) -> list[str]:
     """The names of the columns that show it; none unless they leave no doubt."""
     names = table.names[:_COLUMNS_SEARCHED]
-    identifiers, traits = _identifiers_and_traits(table)
-    if not traits:
+    if not _traits(table):
         return []
+    identifiers, traits = _identifiers_and_traits(table)
     numbers = [name for column, name in enumerate(names) if column not in identifiers and _may_count(table, column)]
     if any(vocabulary.mentions(name, "cases", "positive", "amount", "event", "total") for name in numbers):
         return []
 
     # A table by age and sex has traits too, but also a column of counts, whatever that is called.
-    has_persons_id = any(_PERSON.search(fold(names[column])) for column in identifiers)
-    is_plain = has_persons_id or (not numbers and len(identifiers) + len(traits) > 1)
+    is_plain = _has_persons_id(table, identifiers) or (not numbers and len(identifiers) + len(traits) > 1)
     return [names[column] for column in (*identifiers[:1], *traits)] if is_plain else []
 
 
 def may_list_people(table: Table) -> bool:
-    """Whether its rows have identifiers and traits, whatever numbers stand beside them. This serves for advice."""
+    """Whether its rows are numbered as people are, whatever numbers stand beside them. This serves for advice."""
     identifiers, traits = _identifiers_and_traits(table)
-    return bool(identifiers) and len(traits) > 1
+    return _has_persons_id(table, identifiers) or (bool(identifiers) and len(traits) > 1)
+
+
+def _has_persons_id(table: Table, identifiers: list[int]) -> bool:
+    return any(_PERSON.search(fold(table.names[column])) for column in identifiers)
 
 
 def _identifiers_and_traits(table: Table) -> tuple[list[int], list[int]]:
     """The columns that number the rows, and those that describe a person. A table of counts by them has neither."""
     columns = range(min(len(table.names), _COLUMNS_SEARCHED))
-    traits = [column for column in columns if _describes_a_person(table, column, table.names[column])]
-    if not traits:
-        return [], []
+    traits = _traits(table)
     keys = {*traits, *(column for column in columns if holds_dates(table, column))}
     if len(keys) > 1 and _has_each_combination_once(table, keys):
         return [], []
     return [column for column in columns if _identifies_rows(table, column)], traits
+
+
+def _traits(table: Table) -> list[int]:
+    names = enumerate(table.names[:_COLUMNS_SEARCHED])
+    return [column for column, name in names if _describes_a_person(table, column, name)]
 
 
 def _has_each_combination_once(table: Table, columns: set[int]) -> bool:

@@ -96,6 +96,10 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline:
     if unnamed_weeks is not None:
         return _timeline(table, date_rows.read_column(table, unnamed_weeks, options), [unnamed_weeks])
 
+    onsets = [column for column in searched if date_words.names_onset(table.names[column])]
+    if options.linelist and onsets and holds_numbers(table, onsets[0]):
+        return _from_named_column(table, onsets[0], options)
+
     time_columns = [column for column, name in enumerate(table.names) if vocabulary.names_time(name)]
     time_columns = [column for column in time_columns if column not in table.reserved]
     # Beside a column of months, day numbers start again each month.
@@ -191,15 +195,16 @@ def _from_day_numbers(table: Table, column: int, options: ReadOptions) -> Timeli
         example = next(map(text_of, table.sample(column)), "")
         raise DataError(f"{place}: {example!r} is not a date. Write dates like 2020-03-13.")
 
+    timeline = Timeline(numbers, dated=False, columns=(column,), settled={"date": name})
     if date_words.may_name_week(name):
         _require_no_turn_of_year(numbers, place)
         decision = f"Column {name!r} numbers weeks; week 1 ends on day 7."
-        return Timeline(WEEK * numbers, dated=False, columns=(column,), decisions=(decision,))
+        return dataclasses.replace(timeline, days=WEEK * numbers, decisions=(decision,))
     if options.dated != "start":
-        return Timeline(numbers, dated=False, columns=(column,))
+        return timeline
     moved = periods.date_by_period_end(numbers, name, place, dated="start")
     table.findings += filter(None, [moved.finding])
-    return Timeline(moved.days, dated=False, columns=(column,), shift=moved.shift)
+    return dataclasses.replace(timeline, days=moved.days, shift=moved.shift)
 
 
 def _require_no_turn_of_year(weeks: Floats, place: str) -> None:
