@@ -32,6 +32,7 @@ _LEVEL = re.compile(
     r"|\bcurrent\b(?! (week|month|year|season))"
     r"|\b(gc (per )?(l|ml|g)|rna (flow|load))\b"
 )
+_LEVEL_OF_PLACES = re.compile(rf"\b({'|'.join(sorted(vocabulary.WORDS['region']))}|national|regional|facility) level\b")
 # Of those words, the few that a file's name has for no other reason. It may well be "county-level" or "current".
 _CENSUS = re.compile(r"occupan|inpatients|\b(in (hospital|icu)|(icu|hosp|hospital) patients|patients hospitali\w+)\b")
 # These may be the people who came in, or all who are there.
@@ -63,7 +64,7 @@ _LEAST_SHARE_OF_FRACTIONS_IN_RATES = 0.25
 
 def scale_in_name(name: str) -> Scale | None:
     """The scale that a header or a label states; None if it states none, as those of counts do not."""
-    words = _words(name)
+    words = _LEVEL_OF_PLACES.sub("", _words(name))
     if _SHARE.search(words) and not _DELPHI_RATE.search(words):
         return "share"
     if _LEVEL.search(words) and not _EVENTS.search(words):

@@ -294,3 +294,19 @@ def test_people_with_day_numbers_are_counted_by_onset():
         read(columns)
     outbreak = read(columns, linelist=True)
     assert (values(outbreak).sum(), outbreak.start) == (ROWS, 10)
+
+
+def test_a_month_may_be_named_beside_its_year():
+    outbreak = read({"Month": MONTHS, "Year": [2029] * 6 + [2030] * 6, "Dengue_Cases": COUNTS[:12]})
+    assert (values(outbreak).tolist(), outbreak.end) == (list(COUNTS[:12]), pd.Timestamp("2030-06-30"))
+
+
+@pytest.mark.parametrize("name", ["Count of case_id", "county_level_cases"])
+def test_counts_that_sound_like_something_else_are_counts(name):
+    outbreak = read({"date": DATES, name: COUNTS})
+    assert (outbreak.scale, values(outbreak).sum()) == ("count", COUNTS.sum())
+
+
+def test_onsets_may_be_a_spreadsheets_serial_numbers():
+    outbreak = read({"case_id": range(ROWS), "date_onset": 45_000 + COUNTS % 5, "age": COUNTS})
+    assert (values(outbreak).sum(), outbreak.start) == (ROWS, pd.Timestamp("2023-03-15"))

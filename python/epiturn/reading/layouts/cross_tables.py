@@ -77,7 +77,7 @@ def _named_month(cell: object) -> int | None:
 
 
 def _period(cell: object) -> int | None:
-    number = _named_month(cell) or whole_number(cell)
+    number = whole_number(cell)
     return int(number) if 1 <= number <= LEAP_WEEK else None
 
 

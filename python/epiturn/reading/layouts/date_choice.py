@@ -39,7 +39,8 @@ def holds_dates(table: Table, column: int) -> bool:
         return True
     name = table.names[column]
     # A count such as 43900 is also a spreadsheet's date, so numbers are dates only under a fitting name.
-    numbers_too = vocabulary.names_time(name) or name == "index"
+    is_date_of_onset = vocabulary.mentions(name, "date") and date_words.names_onset(name)
+    numbers_too = vocabulary.names_time(name) or is_date_of_onset or name == "index"
     names_period = date_words.may_name_week(name) or date_words.names_month(name)
     may_be_periods = numbers_too or (names_period and vocabulary.meaning(name) is None)
     if not may_be_periods and (table.is_stored_as_numbers(column) or table.is_stored_as_flags(column)):

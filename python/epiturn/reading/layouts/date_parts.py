@@ -7,7 +7,8 @@ import re
 import numpy as np
 
 from epiturn.arrays import Floats
-from epiturn.dates import Week, recognise
+from epiturn.dates import Week, month_number, recognise
+from epiturn.names import fold
 from epiturn.reading import vocabulary
 from epiturn.reading.layouts import date_words
 from epiturn.reading.layouts.seasons import holds_seasons
@@ -150,11 +151,12 @@ def whole_numbers(table: Table, column: int) -> Floats:
 
 
 def whole_number(cell: object) -> float:
+    """Also the number of a month that is given by its name."""
     text = text_of(cell).lower()
     if _SCIENTIFIC.fullmatch(text):
         text = text_of(float(text))
     match = _NUMBERED.fullmatch(text)
-    return float(match["number"]) if match else np.nan
+    return float(match["number"] if match else month_number(fold(text)) or np.nan)
 
 
 def week_numbers_in(table: Table, column: int) -> Floats:

@@ -14,8 +14,8 @@ from epiturn.reading.table import Table, text_of
 _IDENTIFIER = re.compile(
     r"\b(id|uid|uuid|identifier|code|codigo|cod|fips|key|index)$|^(id|cod|codigo|code)\b|^(case|patient|person|record|object|row|period)id$"
 )
-# An identifier is of one case. "ID cases" are those of infectious diseases, or of Idaho.
-_PLURAL = re.compile(r"\b(cases|casos|deaths)$")
+# "ID cases" are those of infectious diseases or of Idaho, and a pivot's "Count of case_id" counts identifiers.
+_SEVERAL = re.compile(r"\b(cases|casos|deaths)$|^(count|number) of\b")
 _NUMBERS_PEOPLE = re.compile(
     r"(case|caso|cas|fall|patient|person|record|subject|row|serial) ?(n|no|nr|num|number|numero)?"
 )
@@ -34,7 +34,7 @@ _LEAST_ROWS_A_YEAR = 4
 
 
 def names_identifier(name: str) -> bool:
-    return bool(_IDENTIFIER.search(_words(name))) and not _PLURAL.search(_words(name))
+    return bool(_IDENTIFIER.search(_words(name))) and not _SEVERAL.search(_words(name))
 
 
 def names_circumstance(name: str) -> bool:
