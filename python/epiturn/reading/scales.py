@@ -36,7 +36,9 @@ _LEVEL_OF_PLACES = re.compile(rf"\b({'|'.join(sorted(vocabulary.WORDS['region'])
 # Of those words, the few that a file's name has for no other reason. It may well be "county-level" or "current".
 _CENSUS = re.compile(r"occupan|inpatients|\b(in (hospital|icu)|(icu|hosp|hospital) patients|patients hospitali\w+)\b")
 # These may be the people who came in, or all who are there.
-_PATIENTS = re.compile(r"hospitali[sz](ed|ados|es)\b|patient|paciente|pazienti|\b(icu|uci|hosp|ventilated)\b")
+_PATIENTS = re.compile(
+    r"hospitali[sz](ed|ados|es)\b|\b(patients|patienten|pacientes|pazienti|icu|uci|hosp|ventilated)\b"
+)
 # Delphi's signals per 100,000 people.
 _DELPHI_RATE = re.compile(r"(incidence|cumulative) prop\b")
 # Visits for these syndromes are published as counts or, with fractions, as a percentage of all visits.
@@ -58,6 +60,7 @@ _HIGHEST_PERCENTAGE = 100
 _VARIANCE_OF_SECOND_DIFFERENCES = 6
 _MOST_NOISE_OF_A_CENSUS = 0.4
 _LEAST_TELLING_VALUES = 20
+_LEAST_TELLING_COUNT = 10
 # Nine rates in ten have a fraction. Counts have one only here and there, where some were shared out.
 _LEAST_SHARE_OF_FRACTIONS_IN_RATES = 0.25
 
@@ -90,7 +93,9 @@ def _often_have_fractions(values: Matrix) -> bool:
 def _moves_like_census(values: Matrix) -> bool:
     sample = sample_of_series(values)
     bends = np.diff(sample, n=2)
-    is_telling = np.isfinite(bends) & (sample[:, 1:-1] > 0)
+    # Small counts and values that are only carried forward show no noise either way.
+    moves = np.diff(sample) != 0
+    is_telling = np.isfinite(bends) & (sample[:, 1:-1] >= _LEAST_TELLING_COUNT) & moves[:, 1:] & moves[:, :-1]
     if is_telling.sum() < _LEAST_TELLING_VALUES or has_fractions(values) or looks_cumulative(values) is not False:
         return False
     noise = bends[is_telling] ** 2 / (_VARIANCE_OF_SECOND_DIFFERENCES * sample[:, 1:-1][is_telling])

@@ -23,13 +23,12 @@ _WORDS = {
         contagi falle fall faelle fallzahl fallzahlen infektionen neuinfektionen infizierte gevallen besmettingen
         przypadki zakazenia vaka kasus случаи случаев заболевших заражении 确诊 確診 病例 感染者 陽性者 報告数 확진""",
     # Cases, unless another column is called cases.
-    "positive": """positive positives positivos positivi positifs positiv onset onsets admissions internacoes
-        notifications""",
+    "positive": "positive positives positivos positivi positifs positiv onset onsets admissions",
     # Counts of something that the name does not say.
     "amount": """value values count counts n i y freq frequency valor valeur valore wert anzahl aantal antal
         observation observations""",
     # What a label of rows calls the events of one period.
-    "event": "detections admissions hospitaladmissions icuadmissions consultations visits",
+    "event": "detections admissions hospitaladmissions icuadmissions consultations visits notifications internacoes",
     # How it is counted. A total may be over time, or over places or ages.
     "daily": """new daily increase incident inc weekly nuevos nuevas diarios novos novas nouveaux nouvelles quotidiens
         nuovi neue neu taglich nieuwe nya nowe yeni baru новые новых 新增 新規 신규 newly""",

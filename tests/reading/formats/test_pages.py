@@ -1,6 +1,7 @@
 """Services that reply a page at a time, each mocked on loopback as its documentation describes it."""
 
 import http.server
+import io
 import json
 import threading
 from urllib.parse import parse_qsl, urlsplit
@@ -60,7 +61,7 @@ def reply(path, query, host):
         case "/counted":
             return {"total_count": len(RECORDS), "results": page}, None
         case "/cursor":
-            return {"data": page, "meta": {"next": "abc123"}}, None
+            return {"data": page, "meta": {"next_cursor": "abc123"}}, None
         case "/delphi":
             return {"result": 2, "epidata": page, "message": "too many results, data truncated"}, None
 
@@ -143,3 +144,10 @@ def test_a_first_page_that_was_saved_is_refused(tmp_path, path):
     (tmp_path / "saved.json").write_text(json.dumps(reply(path, {}, "example.invalid")[0]))
     with pytest.raises(et.DataError, match="one page of a service's reply"):
         et.read(tmp_path / "saved.json")
+
+
+@pytest.mark.parametrize(
+    "metadata", [{"links": {"next": {"href": None}}}, {"nextPage": -1}, {"next": "Thursday"}, {"total_count": TOTAL}]
+)
+def test_a_whole_reply_is_not_taken_for_a_page(metadata):
+    assert et.read(io.StringIO(json.dumps({"data": RECORDS, **metadata}))).reported["cases"].sum() == TOTAL

@@ -188,7 +188,10 @@ def test_no_row_of_a_cross_table_vanishes():
     assert "undated_rows" in [finding.kind for finding in findings]
 
 
-@pytest.mark.parametrize("headers", [("2029", "2030*"), ("2029", "2030 (provisional)"), ("Cases 2029", "Cases 2030")])
+@pytest.mark.parametrize(
+    "headers",
+    [("2029", "2030*"), ("2029", "2030 (to May)"), ("2029", "2030 (provisional)"), ("Cases 2029", "Cases 2030")],
+)
 def test_a_year_among_words_is_read(headers):
     outbreak = read({"week": range(1, ROWS + 1), **dict.fromkeys(headers, COUNTS)}, weeks="iso")
     assert (values(outbreak).sum(), outbreak.end.year) == (2 * COUNTS.sum(), 2030)
@@ -235,6 +238,9 @@ def test_case_numbers_with_gaps_are_not_added_up(numbers):
         ("Fallstatus", "ausgeschlossen", 16),
         ("resultado", "Descartado", 16),
         ("result", "Negative", 16),
+        ("lab_result", "Gram-negative diplococci", ROWS),
+        ("culture_result", "specimen discarded", ROWS),
+        ("classification", "Excluded - duplicate", 16),
         ("hiv_status", "Negative", ROWS),
         ("admission_status", "Excluded from school", ROWS),
     ],
@@ -310,3 +316,35 @@ def test_counts_that_sound_like_something_else_are_counts(name):
 def test_onsets_may_be_a_spreadsheets_serial_numbers():
     outbreak = read({"case_id": range(ROWS), "date_onset": 45_000 + COUNTS % 5, "age": COUNTS})
     assert (values(outbreak).sum(), outbreak.start) == (ROWS, pd.Timestamp("2023-03-15"))
+
+
+def test_a_threshold_with_a_year_is_no_year_and_a_year_can_still_be_asked_for():
+    columns = {"week": range(1, ROWS + 1), "2028": COUNTS, "2029": COUNTS + 1, "Threshold 2030": COUNTS + 9}
+    outbreak = read(columns, weeks="iso")
+    assert values(outbreak).sum() == 2 * COUNTS.sum() + ROWS
+    assert "without 'Threshold 2030'" in said(outbreak)
+    assert values(read(columns, region="2029")).tolist() == list(COUNTS + 1)
+
+
+def test_shuffled_row_numbers_are_no_place_and_postcodes_no_years():
+    columns = {"ID": np.random.default_rng(0).permutation(ROWS), "date": DATES, "2000": COUNTS, "2010": COUNTS + 1}
+    assert list(et.read_regions(pd.DataFrame(columns))) == ["2000", "2010"]
+
+
+def test_a_few_people_with_a_date_each_are_a_line_list():
+    assert values(read({"case_id": range(ROWS), "onset": DATES, "outcome": "alive", "weight": COUNTS})).sum() == ROWS
+
+
+@pytest.mark.parametrize("counts", [np.random.default_rng(0).integers(2, size=90), np.repeat(COUNTS, 4)[:90]])
+def test_small_or_repeated_counts_are_no_census(counts):
+    assert read({"date": pd.date_range("2030-01-01", periods=90), "patients": counts}).scale == "count"
+
+
+def test_ages_under_an_odd_header_are_added_up_within_a_region():
+    cells = pd.MultiIndex.from_product(
+        [DATES[:6], ["North", "South"], ["0-14", "15+"]], names=["date", "region", "grp"]
+    )
+    assert (
+        values(read(cells.to_frame(index=False).assign(cases=COUNTS), region="North")).sum()
+        == COUNTS.reshape(6, 2, 2)[:, 0].sum()
+    )

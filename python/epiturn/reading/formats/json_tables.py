@@ -40,7 +40,7 @@ def read_json(raw: bytes, origin: str) -> Table:
         records = records_of_service(document)
         table = _from_object(document, origin) if records is None else table_from_frame(origin, records)
         table.next_page = next_page_of(document)
-        table.rows_in_all = rows_in_all(document)
+        table.rows_in_all = rows_in_all(document, table)
         return table
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
         raise DataError(f"{origin} is not a JSON table ({error}). Give a list of records, one for each row.") from None

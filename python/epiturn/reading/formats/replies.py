@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
-from epiturn.reading.table import NextPage
+from epiturn.reading.table import NextPage, Table
 
 # The keys of a link to the next page, and of the objects that hold one, such as "@odata.nextLink" and "_links".
 _NEXT = re.compile(r"(@?odata\.)?next_?(page)?_?(link|url)?", re.IGNORECASE)
+_LINK = re.compile(r"^(https?:|/)|\?")
+# The keys that say that there is more, but not where.
+_MORE = re.compile(r"has_?(more|next)|next_?(page)?_?(token|cursor)", re.IGNORECASE)
 _ABOUT_PAGES = re.compile(r"_?(links|pagination|paging|pager|meta(data)?)", re.IGNORECASE)
-# A bare "total" may be one of cases.
 _ROWS_IN_ALL = re.compile(r"total_?(count|records|rows|results)|nhits|numberMatched|@?odata\.count", re.IGNORECASE)
 _DELPHI_CUT_SHORT = 2
 # DHIS2's dimensions of data, period and place, by the names that a table would give them.
@@ -35,10 +38,14 @@ def records_of_service(reply: dict[str, Any]) -> pd.DataFrame | None:
 
 
 def next_page_of(reply: dict[str, Any]) -> NextPage | None:
-    link = _link_to_next(reply)
-    if link:
-        # A page's number or a cursor does not say which parameter takes it.
-        return NextPage(link if isinstance(link, str) and re.search("[/?]", link) else None)
+    about_pages = dict(_facts_about_pages(reply))
+    for key, value in about_pages.items():
+        if _NEXT.fullmatch(key) and isinstance(value, str) and _LINK.search(value):
+            return NextPage(value)
+    for key, value in about_pages.items():
+        # A cursor or a page's number does not say which parameter takes it.
+        if (_MORE.fullmatch(key) and value) or (_NEXT.fullmatch(key) and isinstance(value, int) and value > 1):
+            return NextPage()
     if reply.get("exceededTransferLimit") or _at(reply, "properties", "exceededTransferLimit"):
         return NextPage(offset_parameter="resultOffset")
     if "epidata" in reply and reply.get("result") == _DELPHI_CUT_SHORT:
@@ -54,20 +61,26 @@ def next_page_of(reply: dict[str, Any]) -> NextPage | None:
     return None
 
 
-def _link_to_next(part: Any) -> Any:
+def _facts_about_pages(part: Any) -> Iterator[tuple[str, Any]]:
+    """The keys and values at the top of a reply and in its metadata. A link is given by its relation and address."""
     if isinstance(part, list):
-        return next((_at(link, "href") for link in part if _at(link, "rel") == "next"), None)
+        yield from ((str(_at(link, "rel")), _at(link, "href")) for link in part)
     for key, value in part.items() if isinstance(part, dict) else ():
-        if _NEXT.fullmatch(key):
-            return _at(value, "href") or value
-        if _ABOUT_PAGES.fullmatch(key) and (link := _link_to_next(value)):
-            return link
-    return None
+        if _ABOUT_PAGES.fullmatch(key):
+            yield from _facts_about_pages(value)
+        else:
+            yield key, _at(value, "href") if isinstance(value, dict) else value
 
 
-def rows_in_all(reply: dict[str, Any]) -> int:
+def rows_in_all(reply: dict[str, Any], table: Table) -> int:
     """How many rows the reply says that there are on all its pages; 0 if it does not say."""
-    return next((value for key, value in reply.items() if _ROWS_IN_ALL.fullmatch(key) and isinstance(value, int)), 0)
+    for key, value in _facts_about_pages(reply):
+        if _ROWS_IN_ALL.fullmatch(key) and str(value).isdecimal():
+            is_total_of_cases = any(
+                column.dtype.kind in "iuf" and column.sum() == int(value) for column in table.columns
+            )
+            return 0 if is_total_of_cases else int(value)
+    return 0
 
 
 def _of_dhis2(reply: dict[str, Any]) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import numpy as np
 
 from epiturn.errors import DataError
 from epiturn.names import listing
+from epiturn.reading.accumulation import looks_cumulative
 from epiturn.reading.layouts.layout import Layout
 from epiturn.reading.series_table import SeriesTable
 from epiturn.reading.table import Table, is_number
@@ -26,9 +27,14 @@ def settle_blanks(panel: SeriesTable, layout: Layout) -> dict[str, object]:
     # A mark such as "*" says that a count is unknown, and cannot be told from a blank once it is read.
     columns = layout.shape.count_columns
     are_plain = all(table.is_stored_as_numbers(own) or all(map(is_number, table.labels(own))) for own in columns)
-    can_fill = are_plain and not panel.revisions and not table.missing
+    are_totals = layout.options.cumulative or (
+        layout.options.cumulative is None and looks_cumulative(panel.first_matrix)
+    )
+    can_fill = are_plain and not (panel.revisions or table.missing or are_totals)
     if blanks and not can_fill:
-        raise DataError(f"{table.origin} has versions or marks for no data. Leave out blanks= (--blanks).")
+        raise DataError(
+            f"{table.origin} has running totals, versions or marks for no data. Leave out blanks= (--blanks)."
+        )
     if not blanks and not (can_fill and _omits_zeros(panel.first_matrix)):
         return {"blanks": "missing"}
 

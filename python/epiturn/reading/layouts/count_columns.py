@@ -17,7 +17,7 @@ from epiturn.reading.layouts.date_choice import holds_dates
 from epiturn.reading.layouts.date_parts import YEARS, whole_number
 from epiturn.reading.layouts.labels import are_topics
 from epiturn.reading.layouts.layout import CountColumns
-from epiturn.reading.layouts.non_counts import is_no_measure, names_circumstance, names_other_numbers
+from epiturn.reading.layouts.non_counts import is_no_measure, names_circumstance, names_comparison, names_other_numbers
 from epiturn.reading.layouts.placing import Placer
 from epiturn.reading.layouts.populations import columns_about_population
 from epiturn.reading.layouts.seasons import first_year
@@ -37,7 +37,8 @@ def choose_counts(placer: Placer, flag_column: int | None, region: str | None) -
     table = placer.grid.table
     no_counts = {flag_column, *columns_about_population(table)}
     numeric = [column for column in placer.free if column not in no_counts and _may_hold_counts(table, column)]
-    return _first_that_fits(placer, numeric, region)
+    observed = [column for column in numeric if not names_comparison(table.names[column])]
+    return _first_that_fits(placer, observed or numeric, region)
 
 
 def _may_hold_counts(table: Table, column: int) -> bool:
@@ -149,6 +150,9 @@ def _across(placer: Placer, measure: str, columns: list[int]) -> CountColumns:
     _require_different_names(table, regions)
     unused = [column for column in placer.free if column not in columns]
     note_empty_series(table, [table.names[column] for column in unused if holds_nothing(table, column)])
+    others = [table.names[column] for column in unused if holds_numbers(table, column)]
+    if others:
+        table.findings.append(decided(f"The numbers in {listing(others)} were not taken for those of regions."))
     return CountColumns(by_region={measure: dict(zip(regions, columns, strict=True))})
 
 
@@ -168,17 +172,18 @@ def _are_no_regions(names: list[str], region: str | None) -> bool:
 
 
 def _are_years(names: list[str]) -> bool:
-    return all(whole_number(name) in YEARS or first_year(name) for name in names)
+    """Postcodes may look like years, but do not follow each other."""
+    years = sorted(first_year(name) or whole_number(name) for name in names)
+    return all(year in YEARS for year in years) and bool((np.diff(years) == 1).all())
 
 
 def _is_place_after_all(placer: Placer, column: int) -> bool:
-    """Among the names of places, ID is Idaho and Rain a town, if their numbers rise and fall as counts do."""
+    """Among the names of places, ID is Idaho and Rain a town, if they are whole numbers that recur, as counts do."""
     name = placer.grid.table.names[column]
     if not (name == "ID" or names_circumstance(name)) or not holds_numbers(placer.grid.table, column):
         return False
     values = placer.parse([column])[column]
-    steps = np.diff(values)
-    return not has_fractions(values[None]) and bool((steps > 0).any() and (steps < 0).any())
+    return not has_fractions(values[None]) and 1 < len(np.unique(values)) < np.isfinite(values).sum()
 
 
 def _has_a_row_a_day(placer: Placer) -> bool:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import re
+import statistics
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -31,6 +33,9 @@ _LEAST_YEARS_ACROSS = 2
 _MOST_COLUMNS = 150
 # Such as "2024*", "2024 (provisional)" or "Cases 2024".
 _YEAR_AMONG_WORDS = re.compile(r"(\D*)(\d{4})(\D*)")
+# What is said of a year that is not over, in folded words.
+_UNFINISHED = re.compile(r"provis|prelim|par[tc]ial|vorlaufig|\b(p|prov|ytd|to|until|so far|bis|hasta|ate)\b")
+_WORD = re.compile(r"[^\W\d]{3}")
 
 
 def unpivoted(table: Table) -> Table:
@@ -44,9 +49,9 @@ def unpivoted(table: Table) -> Table:
             continue
         years = [column for column in others if _holds_years(table, column)]
         periods = [column for column in others if _holds_periods(table, column)]
-        down = periods if across_are_years else years
-        # Beside both a year and a week, numbers across the top are those of regions.
-        if len(down) == 1 and (across_are_years or not periods):
+        down, rivals = (periods, years) if across_are_years else (years, periods)
+        # Beside both a year and a week, the columns are regions, or earlier years for comparison.
+        if len(down) == 1 and not rivals:
             return _as_long(table, across, down[0], across_are_years)
     return table
 
@@ -55,7 +60,7 @@ def _year(cell: object) -> int | None:
     """That of a season is its first."""
     match = _YEAR_AMONG_WORDS.fullmatch(text_of(cell))
     number = int(match[2]) if match else whole_number(cell)
-    if any(map(month_number, _words_beside_year(cell).split())):
+    if month_number(_words_beside_year(cell)):
         return None
     return int(number) if number in YEARS else first_year(cell)
 
@@ -64,12 +69,9 @@ def _words_beside_year(cell: object) -> str:
     return " ".join(word for word in vocabulary.words_of(text_of(cell)) if not word.isdecimal())
 
 
-def _name_of_values(headers: list[str]) -> str | None:
-    """What all the headers say besides their year, such as "deaths". None if they name different measures."""
-    names = set(map(_words_beside_year, headers))
-    if not any(vocabulary.meaning(name) or scale_in_name(name) for name in names):
-        return "value"
-    return names.pop() if len(names) == 1 else None
+def _usual_words(headers: Sequence[str]) -> str:
+    """What most of the headers say besides their year, such as "deaths"."""
+    return statistics.mode(map(_words_beside_year, headers))
 
 
 def _named_month(cell: object) -> int | None:
@@ -84,8 +86,13 @@ def _period(cell: object) -> int | None:
 def _years_across(table: Table) -> list[int]:
     columns = [column for column, name in enumerate(table.names) if _year(name)]
     headers = [table.names[column] for column in columns]
-    are_different = len(set(map(_year, headers))) == len(headers) >= _LEAST_YEARS_ACROSS
-    return columns if are_different and _name_of_values(headers) else []
+    if not len(set(map(_year, headers))) == len(headers) >= _LEAST_YEARS_ACROSS:
+        return []
+    # "Threshold 2024" is no year of the series.
+    usual = _usual_words(headers)
+    words = {column: _words_beside_year(table.names[column]) for column in columns}
+    alike = [column for column in columns if words[column] == usual or _UNFINISHED.search(words[column])]
+    return alike if len(alike) >= _LEAST_YEARS_ACROSS else []
 
 
 def _periods_across(table: Table) -> list[int]:
@@ -135,6 +142,8 @@ def _as_long(table: Table, across: list[int], down: int, across_are_years: bool)
     table.findings.append(decided(f"The table was read as one series by {' and '.join(parts)}{left_out}."))
 
     values = cells[rows, positions]
+    words = _usual_words(list(top))
+    name_of_values = words if vocabulary.meaning(words) or scale_in_name(words) else "value"
     # A blank may be a zero, but most years have no week 53.
     is_kept = np.array(
         [bool(text_of(cell)) or _period(period) != LEAP_WEEK for cell, period in zip(values, periods, strict=True)]
@@ -142,7 +151,7 @@ def _as_long(table: Table, across: list[int], down: int, across_are_years: bool)
     long = table.take(rows[is_kept])
     return dataclasses.replace(
         long,
-        header=[*(table.header[column] for column in labels), *parts, _name_of_values(list(top))],
+        header=[*(table.header[column] for column in labels), *parts, name_of_values],
         columns=[
             *(long.columns[column] for column in labels),
             *(pd.Series(own[is_kept]) for own in (*parts.values(), values)),
@@ -164,10 +173,10 @@ def _parts_of_dates(table: Table, years: np.ndarray, periods: np.ndarray, header
 
 
 def _account_for(table: Table, down: int, undated: Indices) -> None:
-    """Rows of numbers without a year or period are totals or means, unless a digit shows a mistyped one."""
+    """Rows of numbers without a year or period are totals or means, unless bare digits show a mistyped one."""
     for row in undated.tolist():
         label = table.text_at(row, down)
-        if any(map(str.isdigit, label)) and not vocabulary.mentions(label, "total"):
+        if any(map(str.isdigit, label)) and not _WORD.search(label):
             raise DataError(
                 f"{table.place(row, down)}: {label!r} is no year, month or week. Correct or remove the row."
             )

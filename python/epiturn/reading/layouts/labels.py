@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Iterable, Sequence
 
 from epiturn.names import fold
-from epiturn.reading import limits, vocabulary
+from epiturn.reading import ages, limits, vocabulary
 from epiturn.reading.layouts.date_choice import holds_dates
 from epiturn.reading.layouts.flags import holds_statuses
 from epiturn.reading.layouts.stacked_measures import lists_measures
@@ -154,11 +154,11 @@ def _holds_codes(table: Table, column: int) -> bool:
 
 
 def _is_label_by_cells(table: Table, column: int, options: ReadOptions, region: str | None) -> bool:
-    """Whether the column holds the region asked for, or the names of measures."""
+    """Whether the column holds the region asked for, the names of measures or bands of ages."""
     cells = table.distinct(column).cells
     if len(cells) > limits.MAX_REGIONS:
         return False
     texts = [text_of(cell) for cell in cells]
     if region is not None and options.by is None and fold(region) in map(fold, texts):
         return True
-    return not options.linelist and lists_measures(texts)
+    return not options.linelist and (lists_measures(texts) or ages.are_bands(texts))

@@ -46,8 +46,12 @@ def names_other_numbers(name: str) -> bool:
     """Whether the name alone shows that the numbers are not of this period's cases, here or in any region."""
     words = _words(name)
     is_other = _EARLIER_YEARS.search(words) or _DENOMINATOR.search(words)
-    is_for_context = names_circumstance(name) or _COMPARISON.search(words)
-    return bool(is_other or (is_for_context and vocabulary.meaning(name) is None))
+    return bool(is_other) or (names_circumstance(name) and vocabulary.meaning(name) is None)
+
+
+def names_comparison(name: str) -> bool:
+    """Such as a threshold, which stands beside what was observed."""
+    return bool(_COMPARISON.search(_words(name))) and vocabulary.meaning(name) is None
 
 
 def is_no_measure(table: Table, column: int) -> bool:

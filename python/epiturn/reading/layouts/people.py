@@ -22,16 +22,17 @@ from epiturn.series.findings import decided
 _COLUMNS_SEARCHED = 200
 # The patterns are for folded text.
 _PERSON = re.compile(r"case|caso|patient|paciente|person|subject")
-_CLASSIFICATION = re.compile(r"class|clasif|status|definition|diagnos|categor|result|ergebnis")
+_CLASSIFICATION = re.compile(r"class|clasif|status|definition|diagnos|categor")
 _NO_CASE = re.compile(
     r"discard|descartad|scartat|ecarte|ausgeschlossen|verworfen|\b(not a|no|non) ?(case|cas|caso)\b|kein fall"
-    r"|ruled out|^(excluded|exclu|rejected)$"
+    r"|ruled out|\b(excluded|exclu|rejected)\b(?! from)"
 )
 # A negative result for anything else, such as HIV, leaves a case a case.
 _TEST_RESULT = re.compile(r"(test |lab |pcr )?(result|resultado|resultat|ergebnis)")
-_NEGATIVE = re.compile(r"negati(ve?|vo|f)|not detected")
+_NEGATIVE = re.compile(r"^(negati(ve?|vo|f)|not detected|discarded|descartad[oa])$")
 # Of all the combinations of date, age and sex, a table of counts has most, and a list of people few or some twice.
 _LEAST_SHARE_OF_COMBINATIONS = 0.9
+_LEAST_COLUMNS_COMBINED = 2
 
 
 def has_a_row_a_person(table: Table, options: ReadOptions) -> bool:
@@ -73,7 +74,7 @@ def _identifiers_and_traits(table: Table) -> tuple[list[int], list[int]]:
     columns = range(min(len(table.names), _COLUMNS_SEARCHED))
     traits = _traits(table)
     keys = {*traits, *(column for column in columns if holds_dates(table, column))}
-    if len(keys) > 1 and _has_each_combination_once(table, keys):
+    if _has_each_combination_once(table, keys):
         return [], []
     return [column for column in columns if _identifies_rows(table, column)], traits
 
@@ -84,7 +85,10 @@ def _traits(table: Table) -> list[int]:
 
 
 def _has_each_combination_once(table: Table, columns: set[int]) -> bool:
-    combinations = math.prod(len(table.labels(column)) for column in columns)
+    sizes = [len(table.labels(column)) for column in columns]
+    combinations = math.prod(sizes)
+    if sum(size > 1 for size in sizes) < _LEAST_COLUMNS_COMBINED:
+        return False
     if not _LEAST_SHARE_OF_COMBINATIONS * combinations <= table.rows <= combinations:
         return False
     return not pd.DataFrame({column: table.distinct(column).codes for column in columns}).duplicated().any()
@@ -112,15 +116,26 @@ def _may_count(table: Table, column: int) -> bool:
     )
 
 
+def _columns_that_classify(table: Table) -> dict[int, re.Pattern[str]]:
+    """Each with the labels that rule a case out. A test decides only where nobody has classified the cases."""
+    names = {
+        column: fold(name)
+        for column, name in enumerate(table.names[:_COLUMNS_SEARCHED])
+        if table.is_stored_as_objects(column)
+    }
+    classifications = {column: _NO_CASE for column, name in names.items() if _CLASSIFICATION.search(name)}
+    return classifications or {column: _NEGATIVE for column, name in names.items() if _TEST_RESULT.fullmatch(name)}
+
+
 def are_cases(table: Table, options: ReadOptions) -> Flags:
     """By row, with a finding for those that a column rules out. One in the user's own `where` is left to them."""
     chosen = {fold(str(name)) for name in options.where or {}}
     is_case = np.ones(table.rows, dtype=bool)
-    for column, name in enumerate(table.names[:_COLUMNS_SEARCHED]):
-        if fold(name) in chosen or not _CLASSIFICATION.search(fold(name)) or not table.is_stored_as_objects(column):
+    for column, rules_out in _columns_that_classify(table).items():
+        name = table.names[column]
+        if fold(name) in chosen:
             continue
-        patterns = (_NO_CASE, _NEGATIVE) if _TEST_RESULT.fullmatch(fold(name)) else (_NO_CASE,)
-        discarded = [label for label in table.labels(column) if any(own.search(fold(label)) for own in patterns)]
+        discarded = [label for label in table.labels(column) if rules_out.search(fold(label))]
         if discarded:
             codes, cells = table.distinct(column)
             is_discarded = np.array([text_of(cell) in discarded for cell in cells])[codes]

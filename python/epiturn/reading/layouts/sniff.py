@@ -60,7 +60,8 @@ def sniff(table: Table, options: ReadOptions, region: str | None) -> Layout:
 
     own_names = table.names
     is_surely_long = options.date or options.linelist
-    if not is_surely_long and not options.named_columns():
+    asks_for_column = region is not None and fold(region) in map(fold, table.names)
+    if not (is_surely_long or options.named_columns() or asks_for_column):
         table = unpivoted(table)
     is_cross_table = table.names != own_names
     date_columns = [] if is_surely_long else dates_across(table.header)
