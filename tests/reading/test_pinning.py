@@ -84,3 +84,8 @@ def test_every_analysis_says_what_it_read():
     ):
         assert repr(result).splitlines()[1] == read
     assert read.replace("'", "&#39;") in et.report(outbreak)
+
+
+def test_a_joint_fit_says_what_it_read():
+    fit = et.GrowthModel(knots=[]).fit(et.read_regions(io.StringIO(TABLE)))
+    assert "by day: the sum of 2 of its 2 series." in " ".join(repr(fit).split())

@@ -86,14 +86,16 @@ class Dataset:
 
     def _provenance(self, selection: Selection) -> Provenance:
         panel = self.main.panel
-        source = next(iter(panel.sources.values()))
+        measure, source = next(iter(panel.sources.items()))
         # The cells of a cross table have been given a column that the file lacks.
         is_made_up = source == "value" and self._column_names and source not in self._column_names
         column = None if panel.linelist or source == panel.origin or is_made_up else source
         options = self._pinned
         if selection.name is not None:
             options = {"region": selection.name, **self._column_of_regions(selection.name), **options}
-        return Provenance(panel.origin, column, len(selection.series), panel.series_count, options)
+        return Provenance(
+            panel.origin, column, panel.cumulative[measure], len(selection.series), panel.series_count, options
+        )
 
     def _column_of_regions(self, name: str) -> dict[str, str]:
         """Otherwise a finer column in a later file would give other regions. Several files may each have their own."""

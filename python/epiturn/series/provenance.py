@@ -16,6 +16,8 @@ class Provenance:
         The file's name.
     column
         None if the values have none of their own, as with dates or regions across the top.
+    are_running_totals
+        Whether the values were published so.
     series_added, series_in_file
         How many make up this one, and how many the file has after any `where`.
     options
@@ -24,6 +26,7 @@ class Provenance:
 
     origin: str
     column: str | None
+    are_running_totals: bool
     series_added: int
     series_in_file: int
     options: Mapping[str, object]

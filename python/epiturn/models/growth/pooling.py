@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -14,6 +15,7 @@ from epiturn.series.calendar import Calendar
 from epiturn.series.counts import Counts
 from epiturn.series.history import History
 from epiturn.series.outbreak import Outbreak, checked_view
+from epiturn.series.provenance import Provenance
 from epiturn.series.view import OutbreakView
 
 
@@ -82,4 +84,13 @@ def _added_up(regions: Sequence[OutbreakView]) -> OutbreakView:
         Calendar(origin, regions[0].calendar.dated),
         region=f"{len(regions):,} regions",
         population=None if np.isnan(population) else population,
+        provenance=_provenance_of_sum(regions),
     )
+
+
+def _provenance_of_sum(regions: Sequence[OutbreakView]) -> Provenance | None:
+    """None unless all the regions come from one column of one file."""
+    read = [series.provenance for series in regions if series.provenance is not None]
+    if len(read) < len(regions) or len({(own.origin, own.column) for own in read}) > 1:
+        return None
+    return dataclasses.replace(read[0], series_added=sum(own.series_added for own in read), options={})

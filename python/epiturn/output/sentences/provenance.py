@@ -11,7 +11,7 @@ def provenance_sentence(series: OutbreakView, of_all_regions: bool = False) -> s
     if read is None:
         return ""
     what = "the rows" if series.is_linelist else "the values" if read.column is None else f"column {read.column!r}"
-    scale = "running totals" if series.measures[0] in series.cumulative else f"{series.scale}s"
+    scale = "running totals" if read.are_running_totals else f"{series.scale}s"
     if of_all_regions or read.series_in_file == 1:
         which = f"{read.series_in_file:,} series"
     elif read.series_added == 1:
