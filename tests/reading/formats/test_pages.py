@@ -1,4 +1,4 @@
-"""Services that reply a page at a time, each mocked on loopback as its documentation describes it."""
+"""Services that reply a page at a time, each mocked on loopback."""
 
 import http.server
 import io
@@ -41,7 +41,11 @@ def reply(path, query, host):
             records = [{"_id": offset + number, **record} for number, record in enumerate(page, 1)]
             result = {"fields": fields, "records": records, "total": len(RECORDS), "_links": {"next": link}}
             return {"help": "", "success": True, "result": result}, None
-        case "/arcgis":
+        case "/old-arcgis" if offset:
+            return {
+                "error": {"code": 400, "message": "Pagination is not supported.", "details": ["Invalid query"]}
+            }, None
+        case "/arcgis" | "/old-arcgis":
             rows = [{**record, "date": pd.Timestamp(record["date"]).value // 10**6} for record in page]
             features = [{"attributes": row} for row in rows]
             return {"fields": [{"name": "date"}], "features": features, "exceededTransferLimit": has_more}, None
@@ -114,6 +118,7 @@ def test_every_page_is_read_once(server, path):
     ("path", "words"),
     [
         ("/delphi", "cut its reply short"),
+        ("/old-arcgis", "no rows of its table"),
         ("/counted", "500 of its 2,345 rows"),
         ("/cursor", "cut its reply short"),
         ("/elsewhere", "on another host"),

@@ -99,6 +99,9 @@ def _pages(
         before, table = table, fetch(address)
         if _frame_of(table).equals(_frame_of(before)):
             raise DataError(f"{origin} gives the same page again when asked for the next. {_REMEDY}")
+        if table.rows and set(table.names).isdisjoint(before.names):
+            # An ArcGIS server that cannot give pages says so in an ordinary reply.
+            raise DataError(f"{origin} gives no rows of its table when asked for the next page. {_REMEDY}")
         if table.rows:
             yield table
     raise DataError(f"{origin} has more than {limits.MAX_PAGES:,} pages. Ask for larger ones. {_REMEDY}")
