@@ -100,7 +100,6 @@ def what_was_read(regions: Mapping[str, et.Outbreak]) -> str:
     """All regions come from the same columns, so the first that can be read speaks for them."""
     from epiturn.output.sentences.provenance import provenance_sentence
     from epiturn.reading.regions import each_region
-    from epiturn.views import view_of
 
     readable = (name for name, outbreak in each_region(regions) if not isinstance(outbreak, str))
     # If there is none, the first region raises its own error, with its advice.

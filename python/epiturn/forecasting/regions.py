@@ -199,7 +199,7 @@ def _forecast(given: OutbreakView, prediction: Prediction) -> Forecast:
     question = prediction.question
     calendar = given.calendar.shifted(given.days)
     project = partial(projections_beside, prediction)
-    view = ForecastView(prediction, question.load, calendar, question.days, prediction, project)
+    view = ForecastView(prediction, question.load, calendar, question.days, project)
     notes = notes_on(given, prediction)
     return Forecast(
         "forecast", Outbreak(given), question.target, question.days, question.draws, question.seed, notes, view

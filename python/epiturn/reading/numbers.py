@@ -89,7 +89,10 @@ def _is_percentage(text: str) -> bool:
 
 def decimal_mark(table: Table, columns: Sequence[int]) -> str | None:
     """The one that the columns share; None if their text has no marks."""
-    texts = _texts_of_numbers(table, columns).values()
+    return _mark_among(_texts_of_numbers(table, columns).values(), table, columns)
+
+
+def _mark_among(texts: Collection[str], table: Table, columns: Sequence[int]) -> str | None:
     if not any(mark in text for text in texts for mark in _OTHER_MARK):
         return None
     text_columns = [column for column in columns if not table.is_stored_as_numbers(column)]
@@ -110,7 +113,7 @@ def parse_counts(table: Table, columns: Sequence[int], decimal: str | None) -> F
     """Each column as a row of floats. The columns are parsed together because they share one decimal mark."""
     tidied = _texts_of_numbers(table, columns)
     _note_footnote_signs(table, tidied)
-    decimal = decimal or decimal_mark(table, columns) or "."
+    decimal = decimal or _mark_among(tidied.values(), table, columns) or "."
     value_of_text = {cell: _to_float(text, decimal) for cell, text in tidied.items()}
 
     counts = np.empty((len(columns), table.rows))

@@ -67,7 +67,7 @@ _LEAST_SHARE_OF_FRACTIONS_IN_RATES = 0.25
 
 def scale_in_name(name: str) -> Scale | None:
     """The scale that a header or a label states; None if it states none, as those of counts do not."""
-    words = _LEVEL_OF_PLACES.sub("", _words(name))
+    words = _LEVEL_OF_PLACES.sub("", vocabulary.spaced(name))
     if _SHARE.search(words) and not _DELPHI_RATE.search(words):
         return "share"
     if _LEVEL.search(words) and not _EVENTS.search(words):
@@ -104,12 +104,12 @@ def _moves_like_census(values: Matrix) -> bool:
 
 def names_any_value(name: str) -> bool:
     """Whether the header says nothing at all of what it holds."""
-    return _ANY_VALUE.fullmatch(_words(name)) is not None
+    return _ANY_VALUE.fullmatch(vocabulary.spaced(name)) is not None
 
 
 def may_be_rates(values: Matrix, name: str) -> bool:
     """For a column that is read as counts: whether it has fractions, and is called neither cases nor an average."""
-    words = _words(name)
+    words = vocabulary.spaced(name)
     found = vocabulary.meaning(name)
     is_named_as_counts = found is not None and not names_any_value(name) and "incidence" not in words
     return not is_named_as_counts and not _AVERAGE.search(words) and _often_have_fractions(values)
@@ -117,13 +117,9 @@ def may_be_rates(values: Matrix, name: str) -> bool:
 
 def window_in_name(name: str) -> int | None:
     """The days that a name such as "cases in the last 7 days" says each value sums up; None if it does not say."""
-    words = _words(name)
+    words = vocabulary.spaced(name)
     match = _WINDOW.search(words)
     return int(match["days"]) if match and not _AVERAGE.search(words) else None
-
-
-def _words(name: str) -> str:
-    return " ".join(vocabulary.words_of(name))
 
 
 def find_scale(values: Matrix, name: str, descriptions: Sequence[str], origin: str) -> tuple[Scale, str]:
@@ -139,21 +135,26 @@ def find_scale(values: Matrix, name: str, descriptions: Sequence[str], origin: s
             return scale, "its name says so" if text == name else f"its rows are labelled {text!r}"
 
     says_nothing = not is_column or names_any_value(name)
-    if says_nothing and _CENSUS.search(_words(origin)) and not _EVENTS.search(_words(origin)):
+    if says_nothing and _CENSUS.search(vocabulary.spaced(origin)) and not _EVENTS.search(vocabulary.spaced(origin)):
         return "level", "the file's name says so"
-    if is_column and _PATIENTS.search(_words(name)) and not _EVENTS.search(_words(name)) and _moves_like_census(values):
+    if (
+        is_column
+        and _PATIENTS.search(vocabulary.spaced(name))
+        and not _EVENTS.search(vocabulary.spaced(name))
+        and _moves_like_census(values)
+    ):
         return "level", "it counts patients, and changes less from row to row than new counts do"
     # Fractions under a name like "cases" are averages, or a model's expected counts.
     found = vocabulary.meaning(name) if is_column else None
     is_named_as_counts = found is not None and found.tier is not vocabulary.Tier.BARE_AMOUNT
-    is_named_as_counts = is_named_as_counts and not _INCIDENCE.search(_words(name))
+    is_named_as_counts = is_named_as_counts and not _INCIDENCE.search(vocabulary.spaced(name))
     if is_named_as_counts or not has_fractions(values):
         return "count", ""
 
     scale = scale_in_name(origin)
     if scale is not None:
         return scale, "it has fractions and the file's name says so"
-    words = _words(" ".join([name, *descriptions] if is_column else descriptions))
+    words = vocabulary.spaced(" ".join([name, *descriptions] if is_column else descriptions))
     if _SYNDROME.search(words) and np.nanmax(values) <= _HIGHEST_PERCENTAGE:
         return "share", "it has fractions and is named after a syndrome"
     if np.nanmin(values) >= 0 and np.nanmax(values) <= 1 and not _INCIDENCE.search(words):

@@ -133,12 +133,17 @@ _NAMES_CACHED = 4096
 def words_of(name: str) -> tuple[str, ...]:
     """The folded words of a name, however they are joined: "newCases", "new_cases", "newcases" or "新增确诊"."""
     spelt_out = name[:_LONGEST_NAME].replace("%", " percent ")
-    spaced = fold(_CAMEL_CASE_JOINT.sub(" ", spelt_out))
-    spaced = _EAST_ASIAN_WORD.sub(r" \g<0> ", spaced)
+    folded = fold(_CAMEL_CASE_JOINT.sub(" ", spelt_out))
+    folded = _EAST_ASIAN_WORD.sub(r" \g<0> ", folded)
     words = []
-    for word in spaced.split():
+    for word in folded.split():
         words += _split_compound(word)
     return tuple(words)
+
+
+def spaced(name: str) -> str:
+    """Its `words_of` as one text, in which a pattern can be sought."""
+    return " ".join(words_of(name))
 
 
 def _split_compound(word: str) -> list[str]:

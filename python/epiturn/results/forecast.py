@@ -58,8 +58,6 @@ class ForecastView:
         How cases turn into active cases or beds.
     calendar, days
         Position 0 is the first of the days forecast.
-    prediction
-        The source again, if this is no projection.
     project
         Fits the models whose projections stand beside a forecast, and gives their daily counts by name.
     """
@@ -68,7 +66,6 @@ class ForecastView:
     load: Load
     calendar: Calendar
     days: int
-    prediction: Prediction | None = None
     project: Callable[[], Mapping[str, Floats]] = dict
     _bands: dict[str, Floats] = field(default_factory=dict)
 
@@ -76,6 +73,11 @@ class ForecastView:
     def future(self) -> pd.Index:
         """The label of each day forecast."""
         return self.calendar.index(0, self.days)
+
+    @property
+    def prediction(self) -> Prediction | None:
+        """The source, if this is no projection."""
+        return self.source if isinstance(self.source, Prediction) else None
 
     def band(self, name: str) -> Floats:
         if name not in self._bands:

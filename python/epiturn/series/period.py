@@ -29,8 +29,7 @@ class Period(StrEnum):
     def of_rows(cls, rows: Ints, calendar: Calendar) -> Period:
         """From the positions of a series' rows. Rows that are further apart cover several periods each."""
         latest = rows[-ROWS_FOR_RHYTHM:]
-        gaps = np.sort(np.diff(latest))
-        usual_gap = gaps[(len(gaps) - 1) // 2] if len(gaps) else 1
+        usual_gap = usual_gap_of(rows)
         if usual_gap < WEEK:
             return cls.DAY
         if usual_gap >= _SHORTEST_MONTH and calendar.dated and _keep_to_months(calendar.origin + latest):
@@ -102,6 +101,12 @@ class Periods:
         """The edges of those that lie wholly within these days."""
         first = self.number(start - 1) + 1
         return self.edges(first, max(self.number(stop), first))
+
+
+def usual_gap_of(days: Ints) -> int:
+    """The lower median of the days between the latest rows; 1 if there is only one row."""
+    gaps = np.sort(np.diff(days[-ROWS_FOR_RHYTHM:]))
+    return int(gaps[(len(gaps) - 1) // 2]) if len(gaps) else 1
 
 
 def rhythm_of(days: Ints) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from epiturn import _core
 from epiturn.arrays import Floats, Ints
-from epiturn.series.period import ROWS_FOR_RHYTHM, Periods
+from epiturn.series.period import Periods, usual_gap_of
 from epiturn.series.view import OutbreakView
 
 # A running total that has been silent for longer, and for over two reports, is not expected to make up for it.
@@ -49,8 +49,7 @@ def days_covered(series: OutbreakView, measure: str, edges: Ints) -> Ints:
     """For a series of weeks or months: the edges of the days that the reports dated between these edges will cover."""
     stops = _report_stops(series, measure)
     last_stop = int(stops[-1])
-    gaps = np.sort(np.diff(stops[-ROWS_FOR_RHYTHM:]))
-    usual_gap = int(gaps[(len(gaps) - 1) // 2])
+    usual_gap = usual_gap_of(stops)
     periods_each = max(round(usual_gap / series.period.days), 1)
     due = Periods(series.period, last_stop, series.calendar).covering(last_stop, int(edges[-1]) + 1)[::periods_each]
     last_due = due[due.searchsorted(edges, side="right") - 1]

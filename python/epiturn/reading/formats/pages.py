@@ -44,7 +44,7 @@ def read_pages(address: Address, options: ReadOptions) -> Table:
     return table
 
 
-def require_whole(table: Table) -> Table:
+def require_all_pages(table: Table) -> Table:
     """For a reply that was saved, or piped in."""
     if table.next_page is not None or table.rows < table.rows_in_all:
         raise DataError(

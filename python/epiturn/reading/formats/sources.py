@@ -15,7 +15,7 @@ from epiturn.reading.formats.addresses import Address
 from epiturn.reading.formats.delimited import can_read_in_place, read_delimited
 from epiturn.reading.formats.detect import table_from_bytes
 from epiturn.reading.formats.frames import table_from_frame, to_frame
-from epiturn.reading.formats.pages import read_pages, require_whole
+from epiturn.reading.formats.pages import read_pages, require_all_pages
 from epiturn.reading.formats.unpacking import may_be_table
 from epiturn.reading.options import ReadOptions
 from epiturn.reading.table import Table
@@ -44,7 +44,7 @@ def _is_list_of_paths(source: Any) -> bool:
 
 def _from_stream(stream: Any, origin: str, options: ReadOptions) -> Table:
     raw = fetching.read_stream(stream, origin, limits.MAX_BYTES)
-    return require_whole(table_from_bytes(raw, origin, options))
+    return require_all_pages(table_from_bytes(raw, origin, options))
 
 
 def _from_path(path: Path, options: ReadOptions) -> list[Table]:
@@ -58,7 +58,7 @@ def _from_path(path: Path, options: ReadOptions) -> list[Table]:
         raw = fetching.read_file(path)
     except OSError as error:
         raise DataError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
-    return [require_whole(table_from_bytes(raw, path.name, options))]
+    return [require_all_pages(table_from_bytes(raw, path.name, options))]
 
 
 def _table_files_in(folder: Path) -> list[Path]:

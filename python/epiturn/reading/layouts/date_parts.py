@@ -19,7 +19,7 @@ from epiturn.units import MONTHS_A_YEAR
 # The rest of a column of dates, or of their parts, may be blanks, notes and mistakes.
 LEAST_SHARE_READABLE = 0.5
 
-_PARTS_OF_DATE = ("year", "month", "week", "day")
+PARTS_OF_DATE = ("year", "month", "week", "day")
 # The parts come before the counts, of which a table with a column for each region has thousands.
 _COLUMNS_SEARCHED = 60
 # "MMWR year" names a part. A longer name, such as "year of birth", mostly names something else.
@@ -105,7 +105,7 @@ def _names_part(name: str, part: str) -> bool:
     if not is_named:
         return False
     # "Year month" is neither part, but "year week" may be the week in the year or the year of the week.
-    other_parts = [other for other in _PARTS_OF_DATE if other != part]
+    other_parts = [other for other in PARTS_OF_DATE if other != part]
     return date_words.names_week(name) or not vocabulary.mentions(name, *other_parts)
 
 

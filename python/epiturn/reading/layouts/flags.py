@@ -48,7 +48,7 @@ def rows_without_report(table: Table) -> Flags | None:
 def find_incomplete_rows(table: Table) -> tuple[int, Flags] | None:
     """The column that flags rows as incomplete, and the rows that it flags; None if there is no such column."""
     for column, name in enumerate(table.names[:_COLUMNS_SEARCHED]):
-        words = " ".join(vocabulary.words_of(name))
+        words = vocabulary.spaced(name)
         is_status = _STATUS.fullmatch(words) or _COLUMN_OF_LETTERS.fullmatch(words) or holds_statuses(table, column)
         if not (is_status or _INCOMPLETE.search(words) or _COMPLETE.fullmatch(words)):
             continue

@@ -34,24 +34,24 @@ _LEAST_ROWS_A_YEAR = 4
 
 
 def names_identifier(name: str) -> bool:
-    return bool(_IDENTIFIER.search(_words(name))) and not _SEVERAL.search(_words(name))
+    return bool(_IDENTIFIER.search(vocabulary.spaced(name))) and not _SEVERAL.search(vocabulary.spaced(name))
 
 
 def names_circumstance(name: str) -> bool:
     """Such as an age, a coordinate or the weather, which counts nothing."""
-    return bool(_CIRCUMSTANCE.fullmatch(_words(name)))
+    return bool(_CIRCUMSTANCE.fullmatch(vocabulary.spaced(name)))
 
 
 def names_other_numbers(name: str) -> bool:
     """Whether the name alone shows that the numbers are not of this period's cases, here or in any region."""
-    words = _words(name)
+    words = vocabulary.spaced(name)
     is_other = _EARLIER_YEARS.search(words) or _DENOMINATOR.search(words)
     return bool(is_other) or (names_circumstance(name) and vocabulary.meaning(name) is None)
 
 
 def names_comparison(name: str) -> bool:
     """Such as a threshold, which stands beside what was observed."""
-    return bool(_COMPARISON.search(_words(name))) and vocabulary.meaning(name) is None
+    return bool(_COMPARISON.search(vocabulary.spaced(name))) and vocabulary.meaning(name) is None
 
 
 def is_no_measure(table: Table, column: int) -> bool:
@@ -70,14 +70,10 @@ def is_no_measure(table: Table, column: int) -> bool:
 
 def step_of_case_numbers(table: Table, column: int) -> float | None:
     """If it is called like "case" or "patient no", and numbers the rows evenly but for a few gaps."""
-    if not _NUMBERS_PEOPLE.fullmatch(_words(table.names[column])):
+    if not _NUMBERS_PEOPLE.fullmatch(vocabulary.spaced(table.names[column])):
         return None
     numbers = whole_numbers(table, column)
     steps = np.diff(np.sort(numbers[~np.isnan(numbers)]))
     if len(steps) < _LEAST_TELLING_ROWS or steps.min() == 0:
         return None
     return float(steps.min()) if (steps == steps.min()).mean() >= _LEAST_SHARE_OF_EVEN_STEPS else None
-
-
-def _words(name: str) -> str:
-    return " ".join(vocabulary.words_of(name))

@@ -47,9 +47,10 @@ def has_a_row_a_person(table: Table, options: ReadOptions) -> bool:
 def _signs_of_people(table: Table) -> list[str]:
     """The names of the columns that show it; none unless they leave no doubt."""
     names = table.names[:_COLUMNS_SEARCHED]
-    if not _traits(table):
+    traits = _traits(table)
+    if not traits or _is_table_of_counts(table, traits):
         return []
-    identifiers, traits = _identifiers_and_traits(table)
+    identifiers = _identifiers(table)
     numbers = [name for column, name in enumerate(names) if column not in identifiers and _may_count(table, column)]
     if any(vocabulary.mentions(name, "cases", "positive", "amount", "event", "total") for name in numbers):
         return []
@@ -61,7 +62,10 @@ def _signs_of_people(table: Table) -> list[str]:
 
 def may_list_people(table: Table) -> bool:
     """Whether its rows are numbered as people are, whatever numbers stand beside them. This serves for advice."""
-    identifiers, traits = _identifiers_and_traits(table)
+    traits = _traits(table)
+    if _is_table_of_counts(table, traits):
+        return False
+    identifiers = _identifiers(table)
     return _has_persons_id(table, identifiers) or (bool(identifiers) and len(traits) > 1)
 
 
@@ -69,22 +73,23 @@ def _has_persons_id(table: Table, identifiers: list[int]) -> bool:
     return any(_PERSON.search(fold(table.names[column])) for column in identifiers)
 
 
-def _identifiers_and_traits(table: Table) -> tuple[list[int], list[int]]:
-    """The columns that number the rows, and those that describe a person. A table of counts by them has neither."""
-    columns = range(min(len(table.names), _COLUMNS_SEARCHED))
-    traits = _traits(table)
-    keys = {*traits, *(column for column in columns if holds_dates(table, column))}
-    if _has_each_combination_once(table, keys):
-        return [], []
-    return [column for column in columns if _identifies_rows(table, column)], traits
+def _identifiers(table: Table) -> list[int]:
+    """The columns that number the rows."""
+    return [column for column in _searched(table) if _identifies_rows(table, column)]
+
+
+def _searched(table: Table) -> range:
+    return range(min(len(table.names), _COLUMNS_SEARCHED))
 
 
 def _traits(table: Table) -> list[int]:
-    names = enumerate(table.names[:_COLUMNS_SEARCHED])
-    return [column for column, name in names if _describes_a_person(table, column, name)]
+    """The columns that describe a person."""
+    return [column for column in _searched(table) if _describes_a_person(table, column, table.names[column])]
 
 
-def _has_each_combination_once(table: Table, columns: set[int]) -> bool:
+def _is_table_of_counts(table: Table, traits: list[int]) -> bool:
+    """Whether it has each combination of its dates and traits once."""
+    columns = {*traits, *(column for column in _searched(table) if holds_dates(table, column))}
     sizes = [len(table.labels(column)) for column in columns]
     combinations = math.prod(sizes)
     if sum(size > 1 for size in sizes) < _LEAST_COLUMNS_COMBINED:

@@ -90,14 +90,10 @@ def doubtful_report_dates(table: Table, timeline: Timeline, options: ReadOptions
 
 def event_of_dates(table: Table, timeline: Timeline) -> DatedBy | None:
     """What the header of the dates says that they are dates of."""
-    words = _words(table.names[timeline.columns[0]]) if timeline.columns else ""
+    words = vocabulary.spaced(table.names[timeline.columns[0]]) if timeline.columns else ""
     if date_words.names_onset(words) or _ONSET_IN_SHORT.search(words):
         return "onset"
     return "specimen" if _SPECIMEN.search(words) else None
-
-
-def _words(name: str) -> str:
-    return " ".join(vocabulary.words_of(name))
 
 
 def _with_named_column(
@@ -131,7 +127,7 @@ def _with_versions(table: Table, options: ReadOptions) -> tuple[Timeline, Releas
     if options.linelist and np.nanmin(days) == np.nanmax(days):
         return None
     # There, a date of release or issue may as well be that of a patient or of a result.
-    if options.linelist and not _NAMES_OF_VERSIONS[0].fullmatch(_words(table.names[column])):
+    if options.linelist and not _NAMES_OF_VERSIONS[0].fullmatch(vocabulary.spaced(table.names[column])):
         return None
     table.findings.append(decided(f"Column {table.names[column]!r} dates versions of the series; as_of picks one."))
     return timeline, Releases(column, days, from_increments=False)
@@ -143,7 +139,7 @@ def _with_report_dates(table: Table, options: ReadOptions) -> tuple[Timeline, Re
     if found is None:
         return None
     timeline, column, days = found
-    is_reference_date = _REFERENCE.search(_words(table.names[timeline.columns[0]]))
+    is_reference_date = _REFERENCE.search(vocabulary.spaced(table.names[timeline.columns[0]]))
     if not is_reference_date and event_of_dates(table, timeline) is None:
         return None
     return timeline, Releases(column, days, from_increments=True)
@@ -151,8 +147,8 @@ def _with_report_dates(table: Table, options: ReadOptions) -> tuple[Timeline, Re
 
 def _columns_called(table: Table, patterns: tuple[re.Pattern[str], ...], options: ReadOptions) -> list[int]:
     """The columns whose name fits a pattern, in the patterns' order, but for those that the user gave a role."""
-    names = [_words(name) for name in table.names[:_COLUMNS_SEARCHED]]
-    taken = {_words(name) for name in options.names_given()}
+    names = [vocabulary.spaced(name) for name in table.names[:_COLUMNS_SEARCHED]]
+    taken = {vocabulary.spaced(name) for name in options.names_given()}
     columns = []
     for pattern in patterns:
         columns += [column for column, name in enumerate(names) if pattern.fullmatch(name) and name not in taken]

@@ -26,8 +26,6 @@ from epiturn.reading.options import ReadOptions
 from epiturn.reading.table import Indices, Table, text_of
 from epiturn.units import WEEK
 
-_PARTS = ("year", "month", "week", "day")
-
 
 @dataclass(frozen=True)
 class Timeline:
@@ -78,7 +76,9 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline:
     Findings that are more than decisions are added to the table's.
     """
     if isinstance(options.date, Mapping):
-        columns = {part: table.find(options.date[part], "date") for part in _PARTS if part in options.date}
+        columns = {
+            part: table.find(options.date[part], "date") for part in date_parts.PARTS_OF_DATE if part in options.date
+        }
         return _from_parts(table, columns, options)
     if options.date is not None:
         return _from_named_column(table, table.find(options.date, "date"), options)
